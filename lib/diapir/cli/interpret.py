@@ -1,0 +1,5 @@
+"""The subcommands: interpret."""
+
+import typer
+
+commands = typer.Typer()

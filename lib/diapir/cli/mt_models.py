@@ -1,0 +1,5 @@
+"""The subcommands: mt-models."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""The subcommands: retrain."""
+
+import typer
+
+commands = typer.Typer()

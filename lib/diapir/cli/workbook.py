@@ -1,0 +1,5 @@
+"""The subcommands: run, init and sweep."""
+
+import typer
+
+commands = typer.Typer()

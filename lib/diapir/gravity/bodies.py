@@ -1,0 +1,193 @@
+"""The four simple bodies. Lengths in m, depth positive down, density contrast in kg/m³."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from diapir.errors import DiapirError, require_finite, require_number, require_positive
+from diapir.gravity import surfaces
+from diapir.gravity.constants import MGAL, G
+
+
+@dataclass(frozen=True)
+class Body(ABC):
+    """What the simple bodies share: a depth, a radius and a density contrast."""
+
+    shape: ClassVar[str]
+    depth_to: ClassVar[str]  # the point of the body that `depth` refers to
+
+    depth: float
+    radius: float
+    density: float
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            number = require_number(name, getattr(self, name), infinite=name == "length")
+            object.__setattr__(self, name, number)
+        require_positive("radius", self.radius)
+        if self.top < 0:
+            raise DiapirError(
+                f"This {self.shape.replace('_', ' ')} breaks the surface: with its {self.depth_to} "
+                f"at {self.depth:g} m it stands {-self.top:g} m above the ground. Depth is "
+                f"positive down and must be at least {self.depth - self.top:g} m."
+            )
+
+    @property
+    @abstractmethod
+    def top(self) -> float:
+        """Depth in m of the highest point."""
+
+    @property
+    @abstractmethod
+    def mass(self) -> float:
+        """Excess mass in kg (kg/m for a horizontal cylinder); infinite with an endless stem."""
+
+    @abstractmethod
+    def _attraction(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Vertical attraction divided by G."""
+
+    def gravity(self, x: ArrayLike) -> NDArray[np.float64]:
+        """Vertical attraction in mGal at horizontal offsets `x` (m) from the body."""
+        return MGAL * G * self._attraction(require_finite("x", x))
+
+    def gravity_map(self, easting: ArrayLike, northing: ArrayLike) -> NDArray[np.float64]:
+        """Vertical attraction in mGal at map offsets (m) from the body."""
+        return self.gravity(np.hypot(easting, northing))
+
+
+@dataclass(frozen=True)
+class Sphere(Body):
+    """A uniform sphere, `depth` to its centre: g = G M z / (x² + z²)^(3/2).
+
+    Only the product radius³ · density matters, so no profile can give the two separately.
+
+    >>> print(Sphere(depth=3000, radius=500, density=-200).gravity(0).round(4))
+    -0.0777
+    """
+
+    shape = "sphere"
+    depth_to = "centre"
+
+    @property
+    def top(self) -> float:
+        return self.depth - self.radius
+
+    @property
+    def mass(self) -> float:
+        return 4 / 3 * math.pi * self.radius**3 * self.density
+
+    def _attraction(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.mass * self.depth / np.hypot(x, self.depth) ** 3
+
+
+@dataclass(frozen=True)
+class HorizontalCylinder(Body):
+    """An endless cylinder across the profile, `depth` to its axis: g = 2 G λ z / (x² + z²).
+
+    Only the mass per metre λ = π radius² · density matters. On a map the axis runs north.
+    """
+
+    shape = "horizontal_cylinder"
+    depth_to = "axis"
+
+    @property
+    def top(self) -> float:
+        return self.depth - self.radius
+
+    @property
+    def mass(self) -> float:
+        return math.pi * self.radius**2 * self.density
+
+    def _attraction(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return 2 * self.mass * self.depth / (x**2 + self.depth**2)
+
+    def gravity_map(self, easting: ArrayLike, northing: ArrayLike) -> NDArray[np.float64]:
+        return self.gravity(np.broadcast_arrays(easting, northing)[0])
+
+
+@dataclass(frozen=True)
+class RootedBody(Body):
+    """A body on an upright stem of `length` m, endless by default."""
+
+    length: float = math.inf
+
+    @property
+    def top(self) -> float:
+        return self.depth
+
+    @property
+    @abstractmethod
+    def stem_top(self) -> float:
+        """Depth in m at which the stem begins."""
+
+    def _base(self, x: NDArray[np.float64]) -> NDArray[np.float64] | float:
+        if math.isinf(self.length):
+            return 0.0
+        return surfaces.disc(x, self.stem_top + self.length, self.radius)
+
+
+@dataclass(frozen=True)
+class VerticalCylinder(RootedBody):
+    """An upright cylinder, `depth` to its top. The field is exact, above the rim too.
+
+    On the axis of an endless one, g = 2 π G Δρ (√(z² + R²) − z). Its anomaly falls off as
+    1 / distance, so a profile of any length cuts off its flanks.
+    """
+
+    shape = "vertical_cylinder"
+    depth_to = "top"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive("length", self.length, infinite=True)
+
+    @property
+    def stem_top(self) -> float:
+        return self.depth
+
+    @property
+    def mass(self) -> float:
+        return math.pi * self.radius**2 * self.length * self.density
+
+    def _attraction(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.density * (surfaces.disc(x, self.depth, self.radius) - self._base(x))
+
+
+@dataclass(frozen=True)
+class Dome(RootedBody):
+    """A hemisphere, `depth` to its crest, on a stem of the same radius (none if `length` is 0).
+
+    >>> print(Dome(depth=3800, radius=2000, density=-580).gravity([0, 8000]).round(3))
+    [-10.56   -5.314]
+    """
+
+    shape = "dome"
+    depth_to = "crest"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.length < 0:
+            raise DiapirError(f"length must be zero or more, not {self.length:g}.")
+
+    @property
+    def stem_top(self) -> float:
+        return self.depth + self.radius
+
+    @property
+    def mass(self) -> float:
+        return math.pi * self.radius**2 * (2 / 3 * self.radius + self.length) * self.density
+
+    def _attraction(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.density * (surfaces.cap(x, self.depth, self.radius) - self._base(x))
+
+
+SHAPES: dict[str, type[Body]] = {
+    "sphere": Sphere,
+    "horizontal_cylinder": HorizontalCylinder,
+    "vertical_cylinder": VerticalCylinder,
+    "dome": Dome,
+}

@@ -1,0 +1,1 @@
+"""Reading profiles, maps and published tables."""

@@ -1,0 +1,94 @@
+"""A trained network with its scaling: fast in NumPy, and the same thing as a Keras model."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from diapir.errors import DiapirError, require_finite
+from diapir.networks.backend import load_keras
+from diapir.networks.perceptron import Array, Perceptron, with_ones
+from diapir.networks.storage import load_model, save_model
+
+_FORMAT = "diapir_perceptron_v1"
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """The map value · scale + offset, one entry for each column."""
+
+    scale: Array
+    offset: Array
+
+    @classmethod
+    def to_unit_range(cls, values: Array) -> Self:
+        """The map that takes each column of `values` onto [−1, 1], and a constant one to 0."""
+        low, high = values.min(axis=0), values.max(axis=0)
+        varies = high - low > 1e-12 * np.maximum(abs(low), abs(high))
+        scale = 2 / np.where(varies, high - low, 2)
+        return cls(scale, -scale * (low + high) / 2)
+
+    def __call__(self, values: Array) -> Array:
+        return values * self.scale + self.offset
+
+    def inverse(self) -> "Scaling":
+        return Scaling(1 / self.scale, -self.offset / self.scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Scale the inputs, run the perceptron, and return to the targets' own units."""
+
+    perceptron: Perceptron
+    weights: Array
+    scale_inputs: Scaling
+    unscale_outputs: Scaling
+
+    def predict(self, inputs: ArrayLike) -> Array:
+        """The outputs, one row for each row of `inputs`."""
+        rows = np.atleast_2d(require_finite("The network's input", inputs))
+        if rows.shape[1:] != (self.perceptron.inputs,):
+            raise DiapirError(
+                f"This {self.perceptron} network takes rows of {self.perceptron.inputs} inputs, "
+                f"not an array of shape {rows.shape}."
+            )
+        outputs, _ = self.perceptron.forward(self.weights, with_ones(self.scale_inputs(rows)))
+        return self.unscale_outputs(outputs)
+
+    def to_keras(self) -> Any:
+        """The network as a float64 `keras.Sequential` of stock layers, scaling included."""
+        keras, shape = load_keras(), self.perceptron
+
+        def rescaling(scaling: Scaling, name: str) -> Any:
+            scale, offset = scaling.scale.tolist(), scaling.offset.tolist()
+            return keras.layers.Rescaling(scale, offset, name=name, dtype="float64")
+
+        layers = [
+            keras.Input((shape.inputs,), name="inputs", dtype="float64"),
+            rescaling(self.scale_inputs, "scale"),
+            keras.layers.Dense(shape.hidden, shape.activation, name="hidden", dtype="float64"),
+            keras.layers.Dense(shape.outputs, name="output", dtype="float64"),
+            rescaling(self.unscale_outputs, "unscale"),
+        ]
+        model = keras.Sequential(layers, name=_FORMAT)
+        first, second = shape.layers(self.weights)
+        model.set_weights([first[:-1], first[-1], second[:-1], second[-1]])
+        return model
+
+    def save(self, path: str | Path) -> None:
+        """Write a `.keras` file that plain Keras opens without diapir."""
+        save_model(self.to_keras(), path)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Open a file that `save` wrote."""
+        model = load_model(path, _FORMAT)
+        before, hidden, output, after = model.layers
+        activation = hidden.get_config()["activation"]
+        return cls(
+            Perceptron(model.input_shape[1], hidden.units, output.units, activation),
+            np.concatenate([array.ravel() for array in model.get_weights()]),
+            *(Scaling(np.array(layer.scale), np.array(layer.offset)) for layer in (before, after)),
+        )

@@ -1,0 +1,148 @@
+"""From a table of examples to a trained network: split, scale, restart, keep the best."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from threadpoolctl import ThreadpoolController
+
+from diapir.errors import DiapirError, require_finite, require_positive
+from diapir.networks.levenberg import Descent, Settings, descend
+from diapir.networks.network import Network, Scaling
+from diapir.networks.perceptron import Array, Perceptron
+
+SPLITS = ("training", "validation", "test")
+_THREADED = 1000  # weights above which more than one BLAS thread pays
+
+Split = dict[str, NDArray[np.intp]]
+Seed = int | np.random.SeedSequence | np.random.Generator
+
+
+def random_split(count: int, seed: Seed, validation: float = 0.15, test: float = 0.15) -> Split:
+    """Deal `count` rows at random into training, validation and test."""
+    order = np.random.default_rng(seed).permutation(count)
+    held, tested = round(count * validation), round(count * test)
+    if min(validation, test) < 0 or count - held - tested < 2:
+        raise DiapirError(
+            f"Holding out {validation:.0%} and {test:.0%} of {count} examples leaves too few to "
+            "train on. Add examples or hold out less."
+        )
+    parts = np.split(order, [count - held - tested, count - tested])
+    return {name: np.sort(part) for name, part in zip(SPLITS, parts, strict=True)}
+
+
+def correlation(outputs: ArrayLike, targets: ArrayLike) -> float:
+    """The correlation coefficient R over all values; 0 where either side is constant."""
+    a, b = np.ravel(outputs), np.ravel(targets)
+    return float(np.corrcoef(a, b)[0, 1]) if np.ptp(a) and np.ptp(b) else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A trained `network` and the record of how it came about.
+
+    Where a method takes `split`, that is "training", "validation", "test" or "all".
+    `restart_errors` holds each restart's best validation error, in scaled units.
+    """
+
+    network: Network
+    inputs: Array
+    targets: Array
+    split: Split
+    descent: Descent
+    restart_errors: Array
+
+    @property
+    def best_epoch(self) -> int:
+        return self.descent.best_epoch
+
+    @property
+    def stop_reason(self) -> str:
+        return self.descent.stop_reason
+
+    @cached_property
+    def history(self) -> dict[str, Array]:
+        """Mean squared error in the targets' own units by epoch, for each split that has rows."""
+        networks = (replace(self.network, weights=weights) for weights in self.descent.path)
+        squares = np.array([((n.predict(self.inputs) - self.targets) ** 2) for n in networks])
+        return {
+            n: squares[:, rows].mean(axis=(1, 2)) for n, rows in self.split.items() if len(rows)
+        }
+
+    def pairs(self, split: str = "all") -> tuple[Array, Array]:
+        """The network's outputs and their targets."""
+        rows = slice(None) if split == "all" else self.split[split]
+        return self.network.predict(self.inputs[rows]), self.targets[rows]
+
+    def mse(self, split: str = "all") -> float:
+        """Mean squared error in the targets' own units."""
+        outputs, targets = self.pairs(split)
+        return float(np.mean((outputs - targets) ** 2))
+
+    def r(self, split: str = "all") -> float:
+        """Correlation coefficient of outputs and targets."""
+        return correlation(*self.pairs(split))
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.network.perceptron} network on {len(self.inputs)} examples, best of "
+            f"{len(self.restart_errors)} starts: {self.stop_reason} after "
+            f"{len(self.descent.path) - 1} epochs, weights of epoch {self.best_epoch} kept"
+        )
+
+
+def train(
+    inputs: ArrayLike,
+    targets: ArrayLike,
+    hidden: int,
+    *,
+    seed: Seed = 0,
+    restarts: int = 10,
+    activation: str = "tanh",
+    split: Split | None = None,
+    settings: Settings | None = None,
+) -> Training:
+    """Train a network of `hidden` neurons by Levenberg-Marquardt, one row an example.
+
+    The split is a random 70/15/15 unless given. Scaling comes from the training split and the
+    best restart is judged on validation, so the test split has no influence on the network.
+
+    >>> x = np.linspace(0, 3, 60)
+    >>> train(x, np.sin(x), hidden=3).r("test") > 0.9999
+    True
+    """
+    inputs, targets = _table("inputs", inputs), _table("targets", targets)
+    if len(inputs) != len(targets):
+        raise DiapirError(f"There are {len(inputs)} rows of inputs but {len(targets)} of targets.")
+    require_positive("restarts", restarts)
+    rng = np.random.default_rng(seed)
+    split = split or random_split(len(inputs), rng)
+    scale_inputs = Scaling.to_unit_range(inputs[split["training"]])
+    scale_targets = Scaling.to_unit_range(targets[split["training"]])
+    training, validation = (
+        (scale_inputs(inputs[split[name]]), scale_targets(targets[split[name]]))
+        for name in ("training", "validation")
+    )
+    perceptron = Perceptron(inputs.shape[1], hidden, targets.shape[1], activation)
+    with _thread_pools().limit(limits=1 if perceptron.size < _THREADED else None):
+        starts = [perceptron.initial_weights(rng) for _ in range(restarts)]
+        runs = [
+            descend(perceptron, w, training, validation, settings or Settings()) for w in starts
+        ]
+    errors = np.array([run.best_error for run in runs])
+    best = runs[errors.argmin()]
+    network = Network(perceptron, best.path[best.best_epoch], scale_inputs, scale_targets.inverse())
+    return Training(network, inputs, targets, split, best, errors)
+
+
+def _table(name: str, values: ArrayLike) -> Array:
+    table = require_finite(f"The table of {name}", values)
+    if table.ndim not in (1, 2) or not table.size:
+        raise DiapirError(f"The {name} must have one row an example, not shape {table.shape}.")
+    return table.reshape(len(table), -1)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

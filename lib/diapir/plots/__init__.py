@@ -1,0 +1,1 @@
+"""Arrays and results in, a matplotlib Figure out."""

@@ -1,0 +1,1 @@
+"""Running chapters, saving their figures and numbers, and the scorecard."""

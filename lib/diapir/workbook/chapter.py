@@ -1,0 +1,141 @@
+"""What a notebook uses to check its parameters and to keep its figures and numbers."""
+
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import Image
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from diapir.errors import DiapirError, require_choice, require_finite
+from diapir.files import write_together
+from diapir.io.published import published
+from diapir.networks.network import Network
+from diapir.plots import style
+from diapir.workbook import parameters
+from diapir.workbook.parameters import Check
+from diapir.workbook.results import FILE_NAME, encode_results, read_results
+
+_COMMON: dict[str, Check] = {
+    "seed": parameters.integer(0),
+    "output_dir": parameters.optional(parameters.text),
+    "figure_format": parameters.choice("png", "pdf", "svg", "journal"),
+}
+
+
+class Chapter:
+    """One run of a notebook. Nothing is written until `finish`, so a failed run changes nothing.
+
+    `namespace` is the notebook's `globals()`. Each parameter in it is replaced by its checked
+    value: `seed`, `output_dir` and `figure_format` always, and the others as `checks` say.
+    """
+
+    def __init__(self, name: str, namespace: dict[str, Any], /, **checks: Check) -> None:
+        checks = _COMMON | checks
+        for given in _injected_names(namespace):
+            require_choice("parameter", given, checks)
+        self.parameters = {key: check(key, namespace[key]) for key, check in checks.items()}
+        namespace.update(self.parameters)
+        self.name = name
+        self.output_dir = _output_dir(self.parameters.pop("output_dir"))
+        self.folder = self.output_dir / name
+        journal = self.parameters["figure_format"] == "journal"
+        self._suffix = "pdf" if journal else self.parameters["figure_format"]
+        self._files: dict[str, bytes] = {}
+        self._numbers: dict[str, Any] = {}
+        self._claims: dict[str, dict[str, Any]] = {}
+        style.use(journal)
+        pd.options.display.float_format = "{:.4g}".format
+
+    def figure(self, name: str, figure: Figure, alt: str | None = None) -> Image:
+        """Keep a figure as `fig_<name>`, and return its picture for the notebook to show."""
+        content = style.render(figure, self._suffix)
+        self._files[f"fig_{name}.{self._suffix}"] = content
+        picture = content if self._suffix == "png" else style.render(figure, "png")
+        return Image(picture, format="png", alt=alt or name.replace("_", " "))
+
+    def table(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
+        """Keep a table as `table_<name>.csv`, with its index if that has a name, and return it."""
+        named = any(table.index.names)
+        content = table.to_csv(index=named, float_format="%.6g", lineterminator="\n")
+        self._files[f"table_{name}.csv"] = content.encode()
+        return table
+
+    def network(self, name: str, network: Network) -> None:
+        """Keep a network as `network_<name>.keras`."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"network_{name}.keras")
+            network.save(path)
+            self._files[path.name] = path.read_bytes()
+
+    def record(self, **numbers: Any) -> None:
+        """Keep numbers for results.json. End each name with its unit."""
+        self._numbers.update(numbers)
+
+    def claim(
+        self, claim_id: str, values: ArrayLike | str, note: str = "", *, stand_in: bool = False
+    ) -> None:
+        """Answer a published claim, in its unit: with one value, or with one for each seed.
+
+        Numbers are summed up by their median and their 5th and 95th percentile, words by the
+        commonest. `stand_in` says that a field claim was answered without the field data.
+        """
+        require_choice("claim", claim_id, published("claims")["id"])
+        runs = np.atleast_1d(values if isinstance(values, str) else np.asarray(values))
+        answer: dict[str, Any] = {"ours": None, "low": None, "high": None, "runs": len(runs)}
+        if isinstance(runs[0], str):
+            words, counts = np.unique(runs, return_counts=True)
+            answer.update(ours=str(words[counts.argmax()]), agreeing=counts.max())
+        else:
+            low, median, high = np.percentile(require_finite(claim_id, runs), [5, 50, 95])
+            answer.update(ours=median, **({"low": low, "high": high} if len(runs) > 1 else {}))
+        self._claims[claim_id] = answer | {"stand_in": stand_in, "note": note}
+
+    def verdicts(self) -> pd.DataFrame:
+        """The scorecard's rows for the claims that this chapter has answered."""
+        from diapir.workbook.scorecard import judge
+
+        card = judge(self._claims).set_index("id")
+        return card.loc[
+            card.index.isin(self._claims), ["published", "ours", "low", "high", "verdict"]
+        ]
+
+    def finish(self) -> None:
+        """Write everything, and remove what the last run wrote that this one did not."""
+        earlier = set()
+        with suppress(DiapirError):  # a damaged record lists no files, and is about to be replaced
+            earlier = set((read_results(self.folder) or {}).get("files", []))
+        record = encode_results(
+            chapter=self.name,
+            parameters=self.parameters,
+            numbers=self._numbers,
+            claims=self._claims,
+            files=sorted(self._files),
+        )
+        contents = self._files | {FILE_NAME: record}
+        write_together({self.folder / name: content for name, content in contents.items()})
+        for path in self.folder.iterdir():
+            if path.name in earlier - contents.keys():
+                path.unlink()
+        print(f"Wrote {len(contents)} files to {self.output_dir.absolute().name}/{self.name}")
+
+
+def _injected_names(namespace: dict[str, Any]) -> list[str]:
+    """The names in the cell that papermill adds, which it lets through with a mere warning."""
+    cells = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
+    return parameters.assigned_names(cells[-1]) if cells else []
+
+
+def _output_dir(given: str | None) -> Path:
+    """By default `figures` in the working directory, or beside it if that is `notebooks`."""
+    here = Path.cwd()
+    default = (here.parent if here.name == "notebooks" else here) / "figures"
+    folder = Path(given).expanduser() if given else default
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise DiapirError(f"Parameter output_dir must name a folder, but {existing} is a file.")
+    return folder

@@ -1,0 +1,52 @@
+"""The format of `results.json`, the record that each chapter leaves."""
+
+import json
+import math
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from diapir.errors import DiapirError
+
+FILE_NAME = "results.json"
+FORMAT_VERSION = 1
+_PACKAGES = ("diapir", "keras", "numpy", "scikit-learn", "scipy", "tensorflow")
+
+
+def encode_results(**sections: Any) -> bytes:
+    """The file's content: strict JSON with the format's version and the packages' versions."""
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    record = {"format_version": FORMAT_VERSION, **sections, "versions": versions}
+    return (json.dumps(_plain(record), indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Path):
+        return value.absolute().name  # the rest of a path belongs to one machine
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    return value
+
+
+def read_results(folder: Path) -> dict[str, Any] | None:
+    """What a chapter recorded in `folder`, or None if it has not run."""
+    path = folder / FILE_NAME
+    if not path.is_file():
+        return None
+    try:
+        record = json.loads(path.read_bytes())
+        newer = record["format_version"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError):
+        raise DiapirError(f"{path} is damaged. Run {folder.name} again.") from None
+    if newer:
+        raise DiapirError(f"{path} was written by a newer diapir. Upgrade to read it.")
+    return record
