@@ -62,7 +62,8 @@ class Network:
         keras, shape = load_keras(), self.perceptron
 
         def rescaling(scaling: Scaling, name: str) -> Any:
-            scale, offset = scaling.scale.tolist(), scaling.offset.tolist()
+            # Arrays, because Keras would round a list to float32.
+            scale, offset = scaling.scale, scaling.offset
             return keras.layers.Rescaling(scale, offset, name=name, dtype="float64")
 
         layers = [

@@ -1,0 +1,168 @@
+"""What to train the cascade on. Humble and Hormoz are two recipes; lengths are in km."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from diapir.errors import DiapirError, require_choice
+from diapir.gravity.features import FeatureRules, features
+from diapir.io.published import published
+from diapir.methods.model_sets import (
+    DENSITY,
+    DEPTH,
+    PARAMETERS,
+    RADIUS,
+    STEM_TOP,
+    Cloud,
+    Lattice,
+    anomalies,
+    model_table,
+)
+
+STAGES = ("shape", "depth", "radius", "density")
+_FEWEST_SAMPLES = 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One network: its hidden neurons, its models, and the thesis's table and best epoch."""
+
+    hidden: int
+    models: tuple[Lattice | Cloud, ...]
+    table: str | None = None
+    published_epoch: int | None = None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A plan for each of the four networks, and how their profiles are made and measured.
+
+    The last three networks know one kind of `body`. `sizes` limits the ratio of radius to depth,
+    and `dome_sizes` does so for domes. Vary a recipe with `dataclasses.replace`.
+    """
+
+    name: str
+    body: str
+    length: float
+    shape: Plan
+    depth: Plan
+    radius: Plan
+    density: Plan
+    spacing: float = 0.1
+    sizes: tuple[float, float] = (1 / 3, 2 / 3)
+    dome_sizes: tuple[float, float] = (1 / 3, 2 / 3)
+    stem_length: float = math.inf
+    rules: FeatureRules = field(default_factory=FeatureRules)
+    restarts: int = 10
+    logarithmic: bool = False  # train the last three networks on logarithms
+
+    def __post_init__(self) -> None:
+        for sizes in (self.sizes, self.dome_sizes):
+            if len(sizes) != 2 or not 0 <= sizes[0] < sizes[1]:
+                raise DiapirError(f"A size rule is two rising ratios to depth, not {sizes}.")
+        if self.length < _FEWEST_SAMPLES * self.spacing:
+            raise DiapirError(
+                f"A profile of {self.length:g} km is too short for the {self.name} recipe, which "
+                f"samples every {self.spacing:g} km. `diapir interpret` works at any scale."
+            )
+
+    @property
+    def distances(self) -> NDArray[np.float64]:
+        """Where a flank is sampled, in km from the centre."""
+        return self.spacing * np.arange(round(self.length / 2 / self.spacing) + 1)
+
+    def plan(self, stage: str) -> Plan:
+        return getattr(self, require_choice("network", stage, STAGES))
+
+    def inputs(self, stage: str) -> list[str]:
+        """The columns that a network reads. Depth and radius are the thesis's F7 and F8."""
+        rooted = self.body in ("dome", "vertical_cylinder")
+        measured = ["F1", "F2", "F3", "F6"] if rooted else ["F3", "F4", "F5", "F6"]
+        return {
+            "shape": ["F1", "F2"],
+            "depth": measured,
+            "radius": [*measured, DEPTH],
+            "density": [*measured, DEPTH, RADIUS],
+        }[stage]
+
+    def targets(self, stage: str) -> list[str]:
+        """The columns that a network predicts. (a1, a2) is (1, 0) for a dome, else (0, 1)."""
+        depths = [DEPTH, STEM_TOP] if self.body == "dome" else [DEPTH]
+        return {"shape": ["a1", "a2"], "depth": depths, "radius": [RADIUS], "density": [DENSITY]}[
+            stage
+        ]
+
+    def measure(self, models: pd.DataFrame) -> pd.DataFrame:
+        """`models` with every target, and the features of their noise-free profiles."""
+        amplitude = abs(anomalies(models, self.distances, self.stem_length))
+        dome = models["shape"] == "dome"
+        return models[PARAMETERS].assign(
+            **{STEM_TOP: (models[DEPTH] + models[RADIUS]).where(dome)},
+            a1=1.0 * dome,
+            a2=1.0 * ~dome,
+            **features(self.distances, amplitude, self.rules),
+        )
+
+    def examples(self, stage: str, seed: int = 0) -> pd.DataFrame:
+        """A network's measured models. None of the thesis's printed test models is among them."""
+        rng = np.random.default_rng([seed, 0])
+        tables = [self.printed(name) for name in STAGES if self.plan(name).table]
+        barred = pd.concat(tables) if tables else model_table([], [], [], [])
+        drawn = [
+            models.draw(self.dome_sizes if models.shape == "dome" else self.sizes, rng, barred)
+            for models in self.plan(stage).models
+        ]
+        return self.measure(pd.concat(drawn, ignore_index=True))
+
+    def printed(self, stage: str) -> pd.DataFrame:
+        """The test models that the thesis prints for a network, with its estimates."""
+        table = published(f"thesis_table_{self.plan(stage).table}")
+        table = table.rename(columns=lambda name: name.replace("estimated_top", "estimated_depth"))
+        table = table.rename(columns={"top_km": DEPTH})
+        return table if "shape" in table else table.assign(shape=self.body)
+
+
+_RADII = (1.0, 0.5, 3.0)
+HUMBLE = Recipe(
+    name="Humble",
+    body="sphere",
+    length=20.0,
+    shape=Plan(
+        2,
+        (
+            Lattice("sphere", (1.6, 0.3, 5.4), _RADII, count=56),
+            Lattice("dome", (1.6, 0.3, 5.4), _RADII, count=56),
+        ),
+        "4-02",
+        26,
+    ),
+    # Table 4-3 prints the steps of depth and radius the other way round; its models follow these.
+    depth=Plan(3, (Lattice("sphere", (1.6, 0.3, 5.4), _RADII),), "4-04", 87),
+    radius=Plan(5, (Lattice("sphere", (2.2, 0.5, 5.7), _RADII, (-0.2, -0.3, -0.8), 33),), "4-07"),
+    density=Plan(
+        4, (Lattice("sphere", (1.6, 0.3, 5.2), _RADII, (-0.1, -0.05, -1.0), 525),), "4-09", 53
+    ),
+)
+
+_DOMES = (Lattice("dome", (0.9, 0.1, 3.8), (0.5, 0.5, 2.5), count=99, deepest_stem_top=5.8),)
+HORMOZ = Recipe(
+    name="Hormoz",
+    body="dome",
+    length=16.0,
+    shape=Plan(
+        2,
+        (
+            Lattice("sphere", (1.7, 0.3, 5.0), (1.0, 0.5, 2.0), count=61),
+            Lattice("dome", (1.7, 0.1, 3.7), (1.0, 0.5, 2.5), count=61),
+        ),
+        "4-12",
+        7,
+    ),
+    depth=Plan(3, _DOMES, "4-14", 47),
+    radius=Plan(2, _DOMES, "4-15", 36),
+    density=Plan(2, _DOMES, "4-16", 12),
+    dome_sizes=(1 / 2, 2 / 3),
+)
