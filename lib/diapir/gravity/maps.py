@@ -1,0 +1,195 @@
+"""Gravity stations spread over an area, and the principal profile through their anomaly."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from diapir.errors import DiapirError, require_finite
+from diapir.gravity.profile import MIN_STATIONS, Caveat, Profile
+
+_ELONGATED = 1.5  # the ratio of an anomaly's axes beyond which the profile crosses its strike
+
+
+@dataclass(frozen=True)
+class Traverse:
+    """A straight line on a map: its `start` in m, `azimuth` in degrees from north, `length` in m."""
+
+    start: tuple[float, float]
+    azimuth: float
+    length: float
+
+    def at(self, distance: ArrayLike) -> NDArray[np.float64]:
+        """Easting and northing, along the last axis, of points `distance` m from the start."""
+        angle = np.radians(self.azimuth)
+        return self.start + np.multiply.outer(distance, [np.sin(angle), np.cos(angle)])
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class GravityMap:
+    """Stations on level ground: `easting` and `northing` in m, and gravity `g` in mGal.
+
+    The stations are put in order and repeated ones are averaged, as in a `Profile`.
+    """
+
+    easting: NDArray[np.float64]
+    northing: NDArray[np.float64]
+    g: NDArray[np.float64]
+    name: str
+    warnings: tuple[Caveat, ...]
+
+    def __init__(
+        self,
+        easting: ArrayLike,
+        northing: ArrayLike,
+        g: ArrayLike,
+        name: str = "",
+        warnings: tuple[Caveat, ...] = (),
+    ) -> None:
+        east, north = require_finite("easting", easting), require_finite("northing", northing)
+        g = require_finite("The gravity g", g)
+        if not east.shape == north.shape == g.shape:
+            raise DiapirError(
+                "easting, northing and g must have one shape, not "
+                f"{east.shape}, {north.shape} and {g.shape}."
+            )
+        places, place_of, repeats = np.unique(
+            (east + 1j * north).ravel(), return_inverse=True, return_counts=True
+        )
+        if len(places) < MIN_STATIONS:
+            raise DiapirError(
+                f"Too few stations{f' in {name}' if name else ''}: {len(places)} distinct, "
+                f"and a map needs at least {MIN_STATIONS}."
+            )
+        if is_line(places.real, places.imag):
+            raise DiapirError("These stations lie along one line. Make a Profile of them.")
+        values = np.bincount(place_of, weights=g.ravel()) / repeats
+        places.flags.writeable = values.flags.writeable = False
+        vars(self).update(
+            easting=places.real, northing=places.imag, g=values, name=name, warnings=tuple(warnings)
+        )
+
+    @property
+    def points(self) -> NDArray[np.float64]:
+        """Easting and northing in m, a row for each station."""
+        return np.column_stack([self.easting, self.northing])
+
+    @cached_property
+    def traverse(self) -> Traverse:
+        """The principal line: through the anomaly's centre, from edge to edge of the survey.
+
+        It crosses an elongated anomaly at right angles. Through a round one it takes the
+        direction that keeps the most of the shorter flank.
+        """
+        from scipy.spatial import ConvexHull
+
+        centre, spread = _anomaly(self.points, self.g)
+        sizes, axes = np.linalg.eigh(spread)
+        angles = np.radians(np.arange(0.0, 180.0, 2.5))
+        if sizes[1] > _ELONGATED**2 * sizes[0] > 0:
+            angles = np.array([np.arctan2(*axes[:, 0]) % np.pi])
+        edges = ConvexHull(self.points - centre).equations
+        towards = edges[:, :2] @ [np.sin(angles), np.cos(angles)]
+        nearness = towards / np.maximum(-edges[:, 2:], 1e-9)  # 1 / distance to each edge
+        ahead, behind = 1 / nearness.max(axis=0), -1 / nearness.min(axis=0)
+        best = np.argmax(np.round(np.log(np.minimum(ahead, behind) * (ahead + behind)), 9))
+        start = centre - behind[best] * np.array([np.sin(angles[best]), np.cos(angles[best])])
+        return Traverse(
+            (float(start[0]), float(start[1])),
+            float(np.degrees(angles[best])),
+            float(ahead[best] + behind[best]),
+        )
+
+    def principal_profile(self) -> Profile:
+        """Gravity along `traverse`, interpolated linearly at about the stations' own spacing."""
+        from scipy.interpolate import LinearNDInterpolator
+        from scipy.spatial import ConvexHull
+
+        line = self.traverse
+        points = self.points - line.start
+        spacing = np.sqrt(ConvexHull(points).volume / len(points))
+        count = int(np.clip(np.ceil(line.length / spacing) + 1, 2 * MIN_STATIONS + 1, 401))
+        x = np.linspace(1e-6, 1 - 1e-6, count) * line.length  # the ends stay inside the survey
+        places = line.at(x) - line.start
+        # Triangulating only a corridor keeps a large grid quick.
+        across = np.abs(points @ [places[-1, 1], -places[-1, 0]]) / line.length
+        for near in (across <= max(12 * spacing, np.quantile(across, 0.05)), across >= 0):
+            if near.all() or not is_line(*points[near].T):
+                g = LinearNDInterpolator(points[near], self.g[near])(places)
+                if not np.isnan(g).any():
+                    break
+        name = f"{self.name or 'map'}, principal profile at {line.azimuth:.0f}°"
+        return Profile(x[~np.isnan(g)], g[~np.isnan(g)], name, self.warnings)
+
+
+def _anomaly(points: NDArray, g: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The centre and the second moments of the part of the main anomaly above half its peak."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    local = points - points.mean(axis=0)
+    plane = np.column_stack([np.ones(len(g)), local / np.abs(local).max()])
+    weights = np.ones(len(g))
+    for _ in range(15):  # least absolute deviations, so that the anomaly does not tilt the plane
+        rest = g - plane @ np.linalg.lstsq(plane * weights[:, None], g * weights)[0]
+        weights = (np.abs(rest) + 1e-3 * np.abs(rest).max() + 1e-30) ** -0.5
+        weights /= weights.max()
+    if np.ptp(rest) <= 1e-10 * np.abs(g).max():
+        return points.mean(axis=0), np.eye(2)
+    tree = KDTree(local)
+    reach, neighbours = tree.query(local, k=min(9, len(g) - 1))
+    smooth = np.median(rest[neighbours[:, : 3 if len(g) < 100 else 5]], axis=1)  # drops spikes
+    peak = np.abs(smooth).argmax()
+    height = np.maximum(rest / (smooth[peak] or 1.0) - 0.5, 0).clip(max=1.0)
+    rows, columns = np.repeat(np.arange(len(g)), neighbours.shape[1]), neighbours.ravel()
+    joined = (height[rows] > 0) & (height[columns] > 0)
+    links = coo_array((np.ones(joined.sum()), (rows[joined], columns[joined])), (len(g),) * 2)
+    patch = connected_components(links, directed=False)[1]
+    seed = neighbours[peak][height[neighbours[peak]].argmax()]
+    inside = patch == patch[seed]
+    # On separate survey lines the neighbours all lie on one line, so the patches are not joined.
+    if is_line(*local[neighbours[seed]].T) or not height[inside].any():
+        inside = height >= 0
+    mass = (height * reach[:, -1] ** 2)[inside] + 1e-300  # a lone station stands for more ground
+    centre = np.average(points[inside], axis=0, weights=mass)
+    if np.count_nonzero(height[inside]) < 8:  # too few to show a strike
+        return centre, np.eye(2)
+    offsets = points[inside] - centre
+    return centre, (offsets.T * mass) @ offsets / mass.sum()
+
+
+def _along_and_across(easting: NDArray, northing: NDArray) -> NDArray[np.float64]:
+    offsets = np.array([easting - easting.mean(), northing - northing.mean()])
+    east, north = np.linalg.eigh(offsets @ offsets.T)[1][:, 1]
+    sign = np.sign(east if abs(east) > 0.05 else north)
+    return sign * np.array([[east, north], [-north, east]]) @ offsets
+
+
+def roughness(x: NDArray, y: NDArray) -> float:
+    """How often `y` crosses its own range as `x` rises: 2 for one smooth peak."""
+    return float(np.abs(np.diff(y[np.lexsort((y, x))])).sum() / (np.ptp(y) or 1.0))
+
+
+def is_line(easting: NDArray, northing: NDArray) -> bool:
+    """Whether stations follow one line, straight or gently bent, and do not cover an area."""
+    if len(easting) < 3:
+        return True
+    along, across = _along_and_across(easting, northing)
+    width, length = np.ptp(across), np.ptp(along)
+    wanders = width <= 0.25 * length and roughness(along, across) < min(5, len(along) / 5)
+    return bool(width <= 0.03 * length or wanders)
+
+
+def distance_along(easting: NDArray, northing: NDArray) -> NDArray[np.float64]:
+    """Distance in m along the best straight line, from its western (or southern) end.
+
+    If only one coordinate varies, it is the distance.
+    """
+    if len(easting) < 2 or not np.ptp(northing):
+        return easting
+    if not np.ptp(easting):
+        return northing
+    along = _along_and_across(easting, northing)[0]
+    return along - along.min()

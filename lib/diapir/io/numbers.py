@@ -1,0 +1,98 @@
+"""Numbers as people write them: with a decimal point or comma, and with grouped thousands."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_BLANKS = {"", "*", "-", "--", "---", "?", ".", "na", "n/a", "n.a.", "nan", "-nan", "null", "none"}
+_BLANKS |= {"#n/a", "<na>", "nd", "n.d.", "missing"}
+_OTHER = {".": ",", ",": "."}
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eEdD][+-]?\d+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+_TO_PYTHON = {
+    mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
+    for mark, other in _OTHER.items()
+}
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_THREE_DECIMALS = re.compile(r"[+-]?\d+([.,])\d{3}")
+
+
+class BadNumber(Exception):
+    """Cell number `index` cannot be read, for the `reason` given."""
+
+    def __init__(self, index: int, reason: str) -> None:
+        self.index, self.reason = index, reason
+
+
+def is_blank(cell: str) -> bool:
+    """Whether `cell` is one of the usual ways to say that there is no value."""
+    return cell.lower() in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number with either decimal mark."""
+    return bool(_FORMS["."].fullmatch(cell) or _FORMS[","].fullmatch(cell))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that `cells` prove: 0,5 proves the comma, and 1,500 proves nothing."""
+    return {
+        mark
+        for cell in cells
+        for mark, other in _OTHER.items()
+        if mark in cell and _FORMS[mark].fullmatch(cell) and not _FORMS[other].fullmatch(cell)
+    }
+
+
+def parse_numbers(cells: Sequence[str], decimal: str | None, likely: str | None) -> NDArray:
+    """A column as floats, NaN where it is blank.
+
+    `decimal` is the mark if the user named it. Otherwise the column itself says what 1,500
+    means, or failing that the `likely` mark, which is what the rest of the file uses.
+
+    >>> parse_numbers(["950", "1.000", "1.050,5", "*"], None, None)
+    array([ 950. , 1000. , 1050.5,    nan])
+    """
+    mark = decimal or _mark_of(cells, likely)
+    usual, unusual = _FORMS[mark].fullmatch, _FORMS[_OTHER[mark]].fullmatch
+    values = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        if usual(cell):
+            values[index] = float(cell.translate(_TO_PYTHON[mark]))
+        elif is_blank(cell):
+            values[index] = math.nan
+        elif not unusual(cell):
+            raise BadNumber(index, "is not a number. Correct it, or leave the cell empty")
+        elif decimal:
+            raise BadNumber(index, f"does not have the decimal mark {decimal!r} that was asked for")
+        else:
+            values[index] = float(cell.translate(_TO_PYTHON[_OTHER[mark]]))
+    if np.isinf(values).any():
+        raise BadNumber(int(np.isinf(values).argmax()), "is too large. Correct it")
+    return values
+
+
+def _mark_of(cells: Sequence[str], likely: str | None) -> str:
+    if likely != "," and not any("," in cell for cell in cells):
+        return "."
+    proven = decimal_marks(cells)
+    doubtful = [(i, found[1]) for i, c in enumerate(cells) if (found := _TWO_WAYS.fullmatch(c))]
+    mark = next(iter(proven)) if len(proven) == 1 else None if proven else likely
+    if not doubtful:
+        return mark or "."
+    # Among 0.950 and 1.100, a lone 1,050 is more likely a slip than a thousand.
+    slips = len({found[1] for cell in cells if (found := _THREE_DECIMALS.fullmatch(cell))}) > 1
+    if mark is None or slips:
+        index = next((i for i, used in doubtful if used != (mark or ".")), doubtful[0][0])
+        raise BadNumber(
+            index, "could have three decimals or be in thousands. Name the mark with --decimal"
+        )
+    return mark

@@ -1,0 +1,108 @@
+"""From a file to its lines, whatever saved it."""
+
+import codecs
+import os
+import re
+import stat
+from pathlib import Path
+
+from diapir.errors import DiapirError
+
+MAX_BYTES = 100_000_000
+
+_MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Digits are the same in every code page, so only the words of the header are at stake.
+_TELLTALES = {"cp1256": ("متر", "گال", "فاصله"), "cp1251": ("Гал", "(км)", "(м)")}
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
+    b"DSBB": "a binary Surfer grid. Save it as a Surfer ASCII grid",
+    b"DSRB": "a binary Surfer grid. Save it as a Surfer ASCII grid",
+    b"\x1f\x8b": "compressed. Unpack it first",
+    b"%PDF": "a PDF. Copy its numbers into a CSV file",
+}
+_PLAIN = str.maketrans(
+    {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0, 0xFF10) for digit in range(10)}
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\f", " ")
+    | dict.fromkeys("\ufeff\u200b\u200c\u200e\u200f\u061c\u202a\u202b\u202c\u066c\x1a", "")
+    | {"\u066b": ".", "\uff0e": ".", "\u060c": ",", "\uff0c": ",", "\u061b": ";", "\u2019": "'"}
+)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file of at most 100 MB."""
+    if not isinstance(path, str | os.PathLike):
+        raise DiapirError(f"Expected the path of a file, not {type(path).__name__}.")
+    path = Path(os.path.expanduser(path))  # noqa: PTH111  (leaves "~$book.xlsx" alone)
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise DiapirError(f"{path} is a folder. Name a file in it.")
+        content = b""
+        if status.st_size <= MAX_BYTES:
+            with path.open("rb") as stream:
+                content = stream.read(MAX_BYTES + 1)  # a pipe does not know its size
+    except FileNotFoundError:
+        raise DiapirError(f"There is no file at {path}. Check the name and folder.") from None
+    except OSError as error:
+        raise DiapirError(f"Cannot read {path}: {error.strerror}.") from None
+    if max(status.st_size, len(content)) > MAX_BYTES:
+        raise DiapirError(f"{path.name} is over 100 MB. Cut out the part around the anomaly.")
+    if not content.strip():
+        raise DiapirError(f"{path.name} is empty.")
+    return content
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of the file `name`, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+    for start, what in _NOT_TEXT.items():
+        if content.startswith(start):
+            raise DiapirError(f"{name} is {what}.")
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            raise DiapirError(f"{name} is cut short or is not text. Save it again.") from None
+        text = content.decode(_code_page(content[:100_000]), errors="replace")
+    text = text.rstrip("\0")
+    if re.search("[\0-\x08]", text):
+        raise DiapirError(f"{name} is not a text file. Save it as CSV or .xlsx.")
+    return text
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:4096].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 16:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8-sig"
+
+
+def _code_page(head: bytes) -> str:
+    for page, words in _TELLTALES.items():
+        if any(word.encode(page) in head for word in words):
+            return page
+    return "cp1252"
+
+
+def plain(text: str) -> str:
+    """`text` with ASCII digits, signs and spaces, and without invisible marks.
+
+    >>> plain("−۱۲٫۵")
+    '-12.5'
+    """
+    return text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)
+
+
+def split_lines(text: str) -> list[str]:
+    """The lines of `text` as an editor numbers them, made `plain`."""
+    return re.split(r"\r\r\n|\r\n|[\r\n\x85\u2028]", plain(text))
