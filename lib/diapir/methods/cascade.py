@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from diapir.gravity.constants import KM
-from diapir.gravity.features import features
 from diapir.gravity.preparation import Prepared
 from diapir.gravity.profile import Caveat
 from diapir.methods.model_sets import DENSITY
@@ -76,12 +74,6 @@ def shape_names(outputs: pd.DataFrame) -> pd.Series:
     return (outputs["a1"] > outputs["a2"]).map({True: "dome", False: "sphere"})
 
 
-def measure_prepared(recipe: Recipe, *profiles: Prepared) -> pd.DataFrame:
-    """The features of prepared profiles, sampled as the recipe samples its models."""
-    flanks = [prepared.amplitude(recipe.distances * KM) for prepared in profiles]
-    return pd.DataFrame(features(recipe.distances, flanks, recipe.rules))
-
-
 @dataclass(frozen=True, eq=False)
 class Cascade:
     """The four networks of one recipe."""
@@ -107,7 +99,7 @@ class Cascade:
 
     def read(self, prepared: Prepared) -> tuple[pd.Series, list[Caveat]]:
         """The estimates for one prepared profile, a high or a low, and any reasons for doubt."""
-        row = self.predict(measure_prepared(self.recipe, prepared)).iloc[0].copy()
+        row = self.predict(self.recipe.measure_prepared(prepared)).iloc[0].copy()
         caveats = []
         strays = {p.split()[0]: p for name in STAGES[:0:-1] for p in self.stage(name).strays(row)}
         if strays:
@@ -122,4 +114,7 @@ class Cascade:
 
 def train_cascade(recipe: Recipe, seed: int = 0) -> Cascade:
     """Train all four networks of a recipe."""
-    return Cascade(recipe, *(train_stage(recipe, stage, seed) for stage in STAGES))
+    stage_of = {recipe.plan(stage).models: stage for stage in STAGES}  # measure each set once
+    examples = {models: recipe.examples(stage, seed) for models, stage in stage_of.items()}
+    stages = (train_stage(recipe, s, seed, examples[recipe.plan(s).models]) for s in STAGES)
+    return Cascade(recipe, *stages)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from diapir.errors import DiapirError
 from diapir.gravity.bodies import SHAPES, Body, RootedBody
 from diapir.gravity.constants import G_CM3, KM
+from diapir.gravity.profile import Profile
+from diapir.gravity.synthetic import synthetic_profile
+from diapir.networks.training import Seed
 
 DEPTH, STEM_TOP, RADIUS, DENSITY = "depth_km", "cylinder_top_km", "radius_km", "density_g_cm3"
 PARAMETERS = ["shape", DEPTH, RADIUS, DENSITY]
@@ -50,6 +54,21 @@ def anomalies(
 @lru_cache(maxsize=2048)
 def _unit_anomaly(shape: str, depth: float, radius: float, stem: float, x: tuple) -> NDArray:
     return make_body(shape, depth, radius, 1.0, stem).gravity(np.array(x) * KM)
+
+
+def surveys(
+    models: pd.DataFrame,
+    x: ArrayLike,
+    stem_length: float = math.inf,
+    *,
+    seed: Seed = 0,
+    **flaws: Any,
+) -> list[Profile]:
+    """A synthetic profile over each model at stations `x` in km. See `synthetic_profile`."""
+    rng = np.random.default_rng(seed)
+    rows = models[PARAMETERS].itertuples(index=False)
+    bodies = (make_body(shape, z, r, density, stem_length) for shape, z, r, density in rows)
+    return [synthetic_profile(body, np.multiply(x, KM), seed=rng, **flaws) for body in bodies]
 
 
 def among(models: pd.DataFrame, others: pd.DataFrame) -> NDArray[np.bool_]:

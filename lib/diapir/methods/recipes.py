@@ -8,7 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from diapir.errors import DiapirError, require_choice
+from diapir.gravity.constants import KM
 from diapir.gravity.features import FeatureRules, features
+from diapir.gravity.preparation import Prepared, prepare
 from diapir.io.published import published
 from diapir.methods.model_sets import (
     DENSITY,
@@ -20,10 +22,13 @@ from diapir.methods.model_sets import (
     Lattice,
     anomalies,
     model_table,
+    surveys,
 )
+from diapir.networks.training import Seed
 
 STAGES = ("shape", "depth", "radius", "density")
 _FEWEST_SAMPLES = 20
+_NOISY_STATIONS = 41
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,9 @@ class Recipe:
     """A plan for each of the four networks, and how their profiles are made and measured.
 
     The last three networks know one kind of `body`. `sizes` limits the ratio of radius to depth,
-    and `dome_sizes` does so for domes. Vary a recipe with `dataclasses.replace`.
+    and `dome_sizes` does so for domes. The thesis trains on exact profiles; with `noise`, a
+    fraction of the peak, they are surveyed and prepared like field data. Vary a recipe with
+    `dataclasses.replace`.
     """
 
     name: str
@@ -57,6 +64,7 @@ class Recipe:
     stem_length: float = math.inf
     rules: FeatureRules = field(default_factory=FeatureRules)
     restarts: int = 10
+    noise: float = 0.0
     logarithmic: bool = False  # train the last three networks on logarithms
 
     def __post_init__(self) -> None:
@@ -91,20 +99,27 @@ class Recipe:
     def targets(self, stage: str) -> list[str]:
         """The columns that a network predicts. (a1, a2) is (1, 0) for a dome, else (0, 1)."""
         depths = [DEPTH, STEM_TOP] if self.body == "dome" else [DEPTH]
-        return {"shape": ["a1", "a2"], "depth": depths, "radius": [RADIUS], "density": [DENSITY]}[
-            stage
-        ]
+        columns = (["a1", "a2"], depths, [RADIUS], [DENSITY])
+        return columns[STAGES.index(stage)]
 
-    def measure(self, models: pd.DataFrame) -> pd.DataFrame:
-        """`models` with every target, and the features of their noise-free profiles."""
-        amplitude = abs(anomalies(models, self.distances, self.stem_length))
+    def measure(self, models: pd.DataFrame, seed: Seed = 0) -> pd.DataFrame:
+        """`models` with every target, and the features of their profiles."""
+        if self.noise:
+            stations = np.linspace(-self.length / 2, self.length / 2, _NOISY_STATIONS)
+            profiles = surveys(models, stations, self.stem_length, noise=self.noise, seed=seed)
+            measured = self.measure_prepared(*map(prepare, profiles)).set_index(models.index)
+        else:
+            amplitude = abs(anomalies(models, self.distances, self.stem_length))
+            measured = pd.DataFrame(features(self.distances, amplitude, self.rules), models.index)
         dome = models["shape"] == "dome"
-        return models[PARAMETERS].assign(
-            **{STEM_TOP: (models[DEPTH] + models[RADIUS]).where(dome)},
-            a1=1.0 * dome,
-            a2=1.0 * ~dome,
-            **features(self.distances, amplitude, self.rules),
-        )
+        stem_top = (models[DEPTH] + models[RADIUS]).where(dome)
+        targets = {STEM_TOP: stem_top, "a1": 1.0 * dome, "a2": 1.0 * ~dome}
+        return models[PARAMETERS].assign(**targets).join(measured)
+
+    def measure_prepared(self, *profiles: Prepared) -> pd.DataFrame:
+        """The features of prepared profiles, sampled as the models are."""
+        flanks = [prepared.amplitude(self.distances * KM) for prepared in profiles]
+        return pd.DataFrame(features(self.distances, flanks, self.rules))
 
     def examples(self, stage: str, seed: int = 0) -> pd.DataFrame:
         """A network's measured models. None of the thesis's printed test models is among them."""
@@ -115,7 +130,7 @@ class Recipe:
             models.draw(self.dome_sizes if models.shape == "dome" else self.sizes, rng, barred)
             for models in self.plan(stage).models
         ]
-        return self.measure(pd.concat(drawn, ignore_index=True))
+        return self.measure(pd.concat(drawn, ignore_index=True), rng)
 
     def printed(self, stage: str) -> pd.DataFrame:
         """The test models that the thesis prints for a network, with its estimates."""
