@@ -1,0 +1,142 @@
+"""Reasons to doubt an estimate, whichever method made it."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import fdtrc
+
+from diapir.errors import DiapirError
+from diapir.gravity.profile import Caveat, Profile
+from diapir.methods.estimate import Estimate
+from diapir.methods.structure import (
+    Bump,
+    correlation_span,
+    even_starts,
+    polynomials,
+    run_means,
+    strongest_bump,
+    without,
+)
+
+Array = NDArray[np.float64]
+_CHANCE = 0.01  # how often noise alone may pass each test
+_NEGLIGIBLE = 0.01  # rms misfit, as a share of the anomaly, that is never called poor
+_FLANK = 0.7  # share of its peak that an anomaly must have fallen below at both ends
+_PEAK_STATIONS = 3  # that must lie above half the peak
+_NOISE_PIECES = 12  # smooth values that change more often than this along a line may be noise
+
+
+def diagnose(profile: Profile, estimate: Estimate) -> tuple[Caveat, ...]:
+    """The warnings `no_anomaly`, `truncated`, `undersampled` and `poor_fit`, where they apply.
+
+    Without an anomaly the other three mean nothing, and are left out.
+    """
+    x = profile.x
+    if not np.shape(estimate.fitted) == np.shape(estimate.regional) == x.shape:
+        raise DiapirError("This estimate was made from another profile. Pass the same one to both.")
+    columns = _trend_columns(x, estimate.regional)
+    relief, residual = without(columns, profile.g), profile.g - estimate.fitted
+    bump = strongest_bump(x, relief, columns)
+    beyond_bump = without(np.column_stack([columns, bump(x)]), relief)
+    if not _stands_out(profile, relief, min(beyond_bump, residual, key=_squares), columns.shape[1]):
+        message = (
+            "Nothing on this profile stands out from the regional trend and the noise, so the "
+            "shape and depth mean nothing. Check the column, or extend the line."
+        )
+        return (Caveat("no_anomaly", message),)
+    anomaly = estimate.fitted - estimate.regional
+    # Where the method's own curve is far off, the plain bump says better where the anomaly is.
+    astray = _squares(residual) > 4 * _squares(beyond_bump)
+    height = np.abs(bump(x) if astray else anomaly)
+    found = {
+        "truncated": _truncated(x, height, bump if astray else None, estimate.centre),
+        "undersampled": _undersampled(height),
+        "poor_fit": _poor_fit(x, residual, anomaly, columns, np.ptp(relief), astray),
+    }
+    return tuple(Caveat(code, message) for code, message in found.items() if message)
+
+
+def _squares(values: Array) -> float:
+    return float(values @ values)
+
+
+def _trend_columns(x: Array, regional: Array) -> Array:
+    """A straight line's terms, or those of the lowest polynomial that holds `regional`."""
+    for degree in (1, 2, 3):
+        columns = polynomials(x, degree)
+        if np.abs(without(columns, regional)).max() <= 1e-9 * np.abs(regional).max():
+            return columns
+    return polynomials(x, 1)
+
+
+def _gain_is_real(before: Array, after: Array, values: float, terms: int) -> bool:
+    """An F test of one bump, allowing for the many places and widths at which it was tried."""
+    freedom = max(values - terms - 1, 1)
+    gain = max(_squares(before) / (_squares(after) + np.finfo(float).tiny) - 1, 0)
+    return bool(fdtrc(1, freedom, freedom * gain) * 2 * values < _CHANCE)
+
+
+def _pieces(values: Array) -> float:
+    """How many independent values there are along the line."""
+    return len(values) / correlation_span(values)
+
+
+def _stands_out(profile: Profile, relief: Array, residual: Array, terms: int) -> bool:
+    if np.ptp(relief) <= 1e-4 * np.ptp(profile.g) + 1e-12 * np.abs(profile.g).max():
+        return False
+    broad = correlation_span(relief) > 1 and _pieces(relief) < 0.75 * _NOISE_PIECES
+    return broad or _gain_is_real(relief, residual, _pieces(residual), terms)
+
+
+def _truncated(x: Array, height: Array, bump: Bump | None, centre: float) -> str:
+    centre = bump.centre if bump else centre
+    cut = [x[end] for end in (0, -1) if height[end] > _FLANK * height.max()]
+    if not cut and x[0] < centre < x[-1]:
+        return ""
+    where = "both ends" if len(cut) == 2 else "one end"
+    return (
+        f"The anomaly has not died away at {where} of the line, so a flank is missing. Depth and "
+        "regional then trade against each other. Extend the profile if you can."
+    )
+
+
+def _undersampled(height: Array) -> str:
+    stations = np.count_nonzero(height >= (height.max() + height.min()) / 2)
+    if stations >= _PEAK_STATIONS:
+        return ""
+    return (
+        f"The peak rests on {'one station' if stations == 1 else 'two stations'}: one bad reading "
+        "could make it, and the body may be shallower than they can show. Add stations over it."
+    )
+
+
+def _poor_fit(
+    x: Array, residual: Array, anomaly: Array, columns: Array, relief: float, astray: bool
+) -> str:
+    misfit = np.sqrt(np.mean(residual**2))
+    if misfit < _NEGLIGIBLE * relief or not (astray or _structured(x, residual, anomaly, columns)):
+        return ""
+    return (
+        f"The residual is not mere noise: it has a pattern, with an rms of {misfit:.3g} mGal or "
+        f"{100 * misfit / relief:.0f} % of the anomaly. There may be a second body, a curved "
+        "regional, another shape or a bad station, and the depth may be further off than stated."
+    )
+
+
+def _structured(x: Array, residual: Array, anomaly: Array, columns: Array) -> bool:
+    """Whether neighbouring residuals agree, or one more bump would explain them."""
+    pieces = _pieces(residual)
+    if pieces < _NOISE_PIECES and pieces < len(x):
+        return True
+    # Smooth but quickly changing residuals are interpolated noise: judge them station by station.
+    starts = even_starts(len(x), round(pieces))
+    means = run_means(residual, even_starts(len(x), min(len(starts), 40)))
+    agreement = means[1:] @ means[:-1] / _squares(means)
+    if agreement > 2 / np.sqrt(len(means)) + (0.25 if pieces < len(x) else 0):
+        return True
+    # Moving or stretching the body is the first fit's business, and must not hide the second.
+    slope = np.gradient(anomaly, x)
+    freed = np.column_stack([columns, anomaly, slope, slope * (x - x.mean())])
+    freed /= np.abs(freed).max(axis=0) + np.finfo(float).tiny
+    second = strongest_bump(x, residual, freed)(x)
+    after = without(np.column_stack([freed, second]), residual)
+    return _gain_is_real(residual, after, pieces, freed.shape[1])

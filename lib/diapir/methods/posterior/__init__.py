@@ -1,0 +1,108 @@
+"""The Bayesian answer for the four shapes: how probable each is, and how deep. No TensorFlow."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from diapir.errors import DiapirError, require_choice
+from diapir.gravity.bodies import SHAPES
+from diapir.gravity.profile import Profile
+from diapir.methods.amplitude import require_density
+from diapir.methods.estimate import Estimate, ShapeEstimate
+from diapir.methods.posterior.likelihood import Likelihood, noise_floor, run_starts
+from diapir.methods.posterior.prior import Prior, Space
+from diapir.methods.posterior.sampler import Sample, sample
+from diapir.methods.posterior.summary import depth_interval, describe, typical_fit
+from diapir.methods.structure import Bump, correlation_span, polynomials, strongest_bump, without
+
+__all__ = ["Prior", "estimate"]
+
+_HIGHEST_TREND = 3
+_SIZED_PRIOR = Prior(
+    radius_ratio=(0.01, 100)
+)  # with a density, the data can tell thin from thinner
+
+
+def estimate(
+    profile: Profile,
+    shape: str | None = None,
+    *,
+    trend: int = 1,
+    density: float | None = None,
+    prior: Prior | None = None,
+    seed: int = 0,
+) -> Estimate:
+    """Weigh every body that the `prior` allows against a profile.
+
+    `shape` settles the shape; otherwise the most probable is described. `trend` is the degree of
+    the regional, fitted along with the body. `density` is the contrast in kg/m³, if it is known.
+    The intervals hold if one simple body is the cause: `diagnostics.diagnose` says when not.
+
+    `details` holds intervals (`low`, `median`, `high`), or None where the data give none, for
+    `centre_m`, `excess_mass_kg`, `excess_mass_kg_per_m` (of a horizontal axis or an endless stem),
+    `radius_m`, `density_kg_m3` and `length_m`; `trade_off`, pairs of `radius_m` and
+    `density_kg_m3` that fit alike; `endless_probability`; `independent_values`, the number of
+    means that the stations were reduced to; and `error_correlation` between neighbouring ones.
+
+    >>> from diapir import Sphere
+    >>> x = np.linspace(-5000, 5000, 41)
+    >>> found = estimate(Profile(x, Sphere(1200, 400, -300).gravity(x)))
+    >>> found.shape, round(found.depth, -1), found.radius
+    ('sphere', 1200.0, None)
+    """
+    _check(profile, trend, prior, seed)
+    density = require_density(density, profile, trend)
+    prior = prior or (Prior() if density is None else _SIZED_PRIOR)
+    names = prior.shapes if shape is None else [require_choice("shape", shape, SHAPES)]
+
+    # The draws follow the data, so that walking the line the other way gives the same answer.
+    columns = polynomials(profile.x, trend)
+    relief = without(columns, profile.g)
+    mirrored = bool((profile.x - (profile.x[0] + profile.x[-1]) / 2) @ relief**2 > 0)
+    spaces = [Space(name, prior, profile, density is not None, mirrored) for name in names]
+    bump = strongest_bump(profile.x, profile.g, columns)
+
+    def solve(starts: NDArray[np.intp], correlated: float) -> tuple[Estimate, partial]:
+        likelihood = Likelihood(profile, starts, trend, correlated, density)
+        samples = [_explore(likelihood, space, bump, seed) for space in spaces]
+        chances = softmax([each.log_evidence for each in samples])
+        shapes = {
+            space.shape: ShapeEstimate(float(chance), depth_interval(space, each))
+            for space, each, chance in zip(spaces, samples, chances, strict=True)
+        }
+        best = likelihood, spaces[chances.argmax()], samples[chances.argmax()]
+        fit = replace(typical_fit(profile, trend, *best), shapes=shapes)
+        return fit, partial(describe, profile, fit, *best)
+
+    fit, fields = solve(run_starts(profile.x, bump), prior.correlated)
+    span = correlation_span(profile.g - fit.fitted, noise_floor(profile, trend))
+    if prior.correlated and span >= 1.5:
+        # Smooth errors: the detail between the real stations is the interpolator's, not data.
+        fit, fields = solve(run_starts(profile.x, bump, span), 1.0)
+    return replace(fit, **fields(np.random.default_rng(seed)))
+
+
+def _explore(likelihood: Likelihood, space: Space, bump: Bump, seed: int) -> Sample:
+    rng = np.random.default_rng([seed, list(SHAPES).index(space.shape)])
+    guesses = space.around(bump.centre, bump.width, 300, rng)
+    return sample(lambda points: likelihood(space.shape, space.bodies(points)), guesses, rng)
+
+
+def _check(profile: Profile, trend: int, prior: Prior | None, seed: int) -> None:
+    if not isinstance(profile, Profile):
+        raise DiapirError("The posterior needs a Profile: make one with diapir.Profile(x, g).")
+    if not isinstance(prior, Prior | None):
+        raise DiapirError(f"prior must be a Prior, such as Prior(depth=(10, 500)), not {prior!r}.")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise DiapirError(f"seed must be a whole number, zero or more, not {seed!r}.")
+    whole = isinstance(trend, int | np.integer) and not isinstance(trend, bool)
+    if not whole or not 0 <= trend <= _HIGHEST_TREND:
+        raise DiapirError(f"trend must be a degree from 0 to {_HIGHEST_TREND}, not {trend!r}.")
+    if len(profile.x) < trend + 6:
+        raise DiapirError(
+            f"A body and a trend of degree {trend} need at least {trend + 6} stations, and there "
+            f"are {len(profile.x)}. Lower the trend's degree."
+        )
