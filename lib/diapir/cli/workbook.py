@@ -1,5 +1,134 @@
-"""The subcommands: run, init and sweep."""
+"""The subcommands that work on the notebooks: run, init and sweep."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from diapir.errors import DiapirError, require_choice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 commands = typer.Typer()
+_MOST_PANELS = 9
+
+
+def _pairs(*flags: str, metavar: str, text: str) -> Any:
+    """An option that takes two words and may be repeated. Typer has no annotation for that."""
+    two_words: Any = (str, str)
+    return typer.Option(*flags, click_type=two_words, metavar=metavar, help=text)
+
+
+Parameters = Annotated[
+    list[str] | None,
+    _pairs("-p", "--parameter", metavar="NAME VALUE", text="Set a notebook parameter."),
+]
+
+
+def _named(pairs: Any) -> dict[str, str]:
+    names = [name for name, _ in pairs or ()]
+    for name in names:
+        if names.count(name) > 1:
+            raise DiapirError(f"Parameter {name} is given twice. Give it once.")
+    return dict(pairs or ())
+
+
+@commands.command()
+def run(
+    chapters: Annotated[
+        list[str] | None, typer.Argument(help="Names or numbers; all chapters by default.")
+    ] = None,
+    parameters: Parameters = None,
+    output: Annotated[
+        Path | None, typer.Option(help="Folder for figures and results.", show_default="figures")
+    ] = None,
+) -> None:
+    """Run chapters through papermill. Each gets those parameters that it has."""
+    from diapir.workbook.runner import find_chapters, require_known, run_chapter
+
+    notebooks, given = find_chapters(chapters or ()), _named(parameters)
+    require_known(given, notebooks)
+    if output and "output_dir" in given:
+        raise DiapirError("--output and -p output_dir say the same thing. Give one of them.")
+    folder = output or Path(given.get("output_dir", "figures"))
+    usual = folder.resolve() == Path("figures").resolve()
+    executed = Path("build", "executed" if usual else f"executed-{folder.resolve().name}")
+    for notebook in notebooks:
+        run_chapter(notebook, given | {"output_dir": str(folder)}, executed)
+    if not chapters or output:
+        print(f"Figures and results are in {folder}, the executed notebooks in {executed}.")
+
+
+@commands.command()
+def init(folder: Annotated[Path, typer.Argument(help="Where the copy goes.")]) -> None:
+    """Copy the workbook's notebooks into a folder, to read and change them."""
+    from diapir.workbook.runner import copy_workbook
+
+    copies = copy_workbook(folder)
+    print(f"Copied {len(copies)} notebooks to {folder / 'notebooks'}.")
+    print(f"In {folder}, `diapir run` runs them and `jupyter lab` opens them.")
+
+
+@commands.command()
+def sweep(
+    chapter: Annotated[str, typer.Argument(help="A chapter's name or number.")],
+    grid: Annotated[
+        list[str], _pairs("-g", "--grid", metavar="NAME V1,V2,...", text="A parameter to vary.")
+    ],
+    parameters: Parameters = None,
+    output: Annotated[
+        Path | None, typer.Option(help="Folder for the runs.", show_default="sweeps/CHAPTER")
+    ] = None,
+    show: Annotated[
+        list[str] | None, typer.Option(help="A result to plot.", show_default="those that vary")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Runs at a time.", show_default="one for each core")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+) -> None:
+    """Run a chapter for every combination of values, and gather the results."""
+    from tqdm import tqdm
+
+    from diapir.files import write_whole
+    from diapir.workbook.runner import find_chapters
+    from diapir.workbook.sweep import execute, gather, plan_runs, split_values
+
+    (notebook,) = find_chapters([chapter])
+    root = output or Path("sweeps", notebook.stem)
+    values = {name: split_values(text) for name, text in _named(grid).items()}
+    runs = plan_runs(notebook, values, _named(parameters), root)
+    waiting = [run for run in runs if run.results() is None]
+    print(f"{len(runs)} runs of {notebook.stem}, {len(runs) - len(waiting)} already finished.")
+    errors = {}
+    endings = execute(waiting, jobs or -1, scheduler)
+    for ended, error in tqdm(endings, total=len(waiting), unit="run", disable=not waiting):
+        if error:
+            errors[ended.label] = error
+            tqdm.write(f"Failed with {ended.label}: {error}")
+    table = gather(runs, errors)
+    write_whole(root / "sweep.csv", table.to_csv(index=False).encode())
+    print(f"Wrote {root / 'sweep.csv'}.")
+    _plot_sweep(table, list(values), show or [], root / "sweep.png")
+    if errors:
+        raise DiapirError(f"{len(errors)} of {len(runs)} runs failed. A restart tries them again.")
+
+
+def _plot_sweep(table: "pd.DataFrame", varied: list[str], show: list[str], path: Path) -> None:
+    from diapir.files import write_whole
+    from diapir.plots import style
+    from diapir.plots.sweep import sweep_panels
+
+    done = table[table["status"] == "done"]
+    numbers = list(done.drop(columns=varied).select_dtypes("number"))
+    if not numbers:
+        path.unlink(missing_ok=True)
+        print("No run recorded a number, so there is no plot.")
+        return
+    varying = [name for name in numbers if done[name].nunique() > 1] or numbers
+    shown = [require_choice("result", name, numbers) for name in show] or varying[:_MOST_PANELS]
+    write_whole(path, style.render(sweep_panels(done.infer_objects(), varied, shown), "png"))
+    print(f"Wrote {path}, with {len(shown)} of {len(numbers)} results; --show picks others.")

@@ -25,13 +25,14 @@ _MOST_TERMS = 8
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """A profile taken apart. `regional` is in mGal at its stations, base level included.
+    """A profile taken apart. `regional`, of degree `trend`, is in mGal at its stations.
 
     `sign` is +1 for a high and −1 for a low. `reach` is the length in m of the longer flank, and
     `amplitude(distance)` the smooth, positive anomaly in mGal at distances in m from `centre`.
     """
 
     profile: Profile
+    trend: int
     centre: float
     sign: float
     reach: float
@@ -73,7 +74,7 @@ def prepare(profile: Profile, trend: int = 1) -> Prepared:
         return sign * size * smooth
 
     regional = level + size * chebyshev.chebval(stations, solution[1:])
-    return Prepared(profile, middle + half * centre, sign, half * reach, regional, amplitude)
+    return Prepared(profile, trend, middle + half * centre, sign, half * reach, regional, amplitude)
 
 
 def _thinned(values: Array) -> Array:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from diapir.errors import DiapirError
+from diapir.gravity.bodies import Body
+from diapir.gravity.features import FEATURES
 from diapir.gravity.preparation import Prepared
-from diapir.gravity.profile import Caveat
-from diapir.methods.model_sets import DENSITY
+from diapir.methods.model_sets import DENSITY, DEPTH, RADIUS, make_body
 from diapir.methods.recipes import STAGES, Recipe
 from diapir.networks.training import Training, random_split, train
 
@@ -33,15 +35,6 @@ class Stage:
         outputs = self.training.network.predict(_encode(table[self.inputs], self.logarithmic))
         outputs = np.exp(outputs) if self.logarithmic else outputs
         return pd.DataFrame(outputs, index=table.index, columns=self.targets)
-
-    def strays(self, row: pd.Series) -> list[str]:
-        """A phrase for each input and output in `row` that lies outside the examples' range."""
-        phrases = []
-        for name in self.inputs + self.targets:
-            low, high = self.examples[name].min(), self.examples[name].max()
-            if not low - _SLACK * abs(low) <= row[name] <= high + _SLACK * abs(high):
-                phrases.append(f"{name} is {row[name]:.3g}, trained from {low:.3g} to {high:.3g}")
-        return phrases
 
 
 def train_stage(
@@ -76,45 +69,73 @@ def shape_names(outputs: pd.DataFrame) -> pd.Series:
 
 @dataclass(frozen=True, eq=False)
 class Cascade:
-    """The four networks of one recipe."""
+    """The networks of one recipe by name, in their order. "shape" may be left out."""
 
     recipe: Recipe
-    shape: Stage
-    depth: Stage
-    radius: Stage
-    density: Stage
-
-    def stage(self, name: str) -> Stage:
-        return getattr(self, name)
+    stages: dict[str, Stage]
 
     def predict(self, table: pd.DataFrame) -> pd.DataFrame:
         """Chain the networks as in the field: each reads the estimates of those before it.
 
         Only the features in `table` are read. Densities have the sign of the training models'.
         """
-        result = table.filter(regex=r"^F\d$")
-        for name in STAGES:
-            result = result.join(self.stage(name).predict(result))
-        return result.assign(shape=shape_names(result))
+        result = table[list(FEATURES)]
+        for stage in self.stages.values():
+            result = result.join(stage.predict(result))
+        return result.assign(shape=shape_names(result) if "a1" in result else self.recipe.body)
 
-    def read(self, prepared: Prepared) -> tuple[pd.Series, list[Caveat]]:
-        """The estimates for one prepared profile, a high or a low, and any reasons for doubt."""
+    def read(self, prepared: Prepared) -> pd.Series:
+        """The features and estimates of one prepared profile, a high or a low."""
         row = self.predict(self.recipe.measure_prepared(prepared)).iloc[0].copy()
-        caveats = []
-        strays = {p.split()[0]: p for name in STAGES[:0:-1] for p in self.stage(name).strays(row)}
-        if strays:
-            message = f"Outside the training range: {'; '.join(sorted(strays.values()))}."
-            caveats.append(Caveat("out_of_range", message))
+        row[DENSITY] *= prepared.sign * self._sign
+        return row
+
+    def strays(self, row: pd.Series) -> dict[str, tuple[float, float]]:
+        """The values in `row` that lie outside a network's training range, each with that range."""
+        found: dict[str, tuple[float, float]] = {}
+        for stage in (stage for name, stage in self.stages.items() if name != "shape"):
+            for name in stage.inputs + stage.targets:
+                low, high = stage.examples[name].min(), stage.examples[name].max()
+                value = abs(row[name]) * self._sign if name == DENSITY else row[name]
+                if not low - _SLACK * abs(low) <= value <= high + _SLACK * abs(high):
+                    found.setdefault(name, (low, high))
+        return found
+
+    def doubts(self, row: pd.Series) -> list[str]:
+        """A sentence for each reason not to trust the estimates in `row`."""
+        doubts = [
+            f"{name} = {row[name]:.3g} is outside the training range, {low:.3g} to {high:.3g}."
+            for name, (low, high) in self.strays(row).items()
+        ]
         if row["shape"] != self.recipe.body:
-            message = f"The shape network says {row['shape']}; the others know only the "
-            caveats.append(Caveat("out_of_range", f"{message}{self.recipe.body}."))
-        row[DENSITY] *= prepared.sign * np.sign(self.density.examples[DENSITY].iloc[0])
-        return row, caveats
+            known = f"the other three were trained on {self.recipe.body}s only"
+            doubts.append(f"The shape network says {row['shape']}, but {known}.")
+        return doubts
+
+    def body(self, row: pd.Series) -> Body:
+        """The body that the estimates in `row` describe."""
+        size = row[DEPTH], row[RADIUS], row[DENSITY]
+        try:
+            return make_body(self.recipe.body, *size, self.recipe.stem_length)
+        except DiapirError as error:
+            doubts = " ".join(self.doubts(row))
+            raise DiapirError(f"The estimates are no possible body. {error} {doubts}") from None
+
+    @property
+    def _sign(self) -> float:
+        return np.sign(self.stages["density"].examples[DENSITY].iloc[0])
 
 
 def train_cascade(recipe: Recipe, seed: int = 0) -> Cascade:
     """Train all four networks of a recipe."""
-    stage_of = {recipe.plan(stage).models: stage for stage in STAGES}  # measure each set once
-    examples = {models: recipe.examples(stage, seed) for models, stage in stage_of.items()}
-    stages = (train_stage(recipe, s, seed, examples[recipe.plan(s).models]) for s in STAGES)
-    return Cascade(recipe, *stages)
+    return Cascade(recipe, {stage: train_stage(recipe, stage, seed) for stage in STAGES})
+
+
+def forward_check(prepared: Prepared, body: Body) -> tuple[np.ndarray, np.ndarray]:
+    """The body's anomaly at the stations, and the regional that best makes up the rest, in mGal.
+
+    The regional is fitted again because the features say nothing about the base level.
+    """
+    x, g = prepared.profile.x, prepared.profile.g
+    anomaly = body.gravity(x - prepared.centre)
+    return anomaly, np.polynomial.Polynomial.fit(x, g - anomaly, prepared.trend)(x)

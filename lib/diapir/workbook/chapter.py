@@ -1,5 +1,7 @@
 """What a notebook uses to check its parameters and to keep its figures and numbers."""
 
+import os
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -12,13 +14,14 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from diapir.errors import DiapirError, require_choice, require_finite
-from diapir.files import write_together
+from diapir.files import write_together, write_whole
 from diapir.io.published import published
 from diapir.networks.network import Network
 from diapir.plots import style
 from diapir.workbook import parameters
 from diapir.workbook.parameters import Check
 from diapir.workbook.results import FILE_NAME, encode_results, read_results
+from diapir.workbook.scorecard import judge
 
 _COMMON: dict[str, Check] = {
     "seed": parameters.integer(0),
@@ -97,8 +100,6 @@ class Chapter:
 
     def verdicts(self) -> pd.DataFrame:
         """The scorecard's rows for the claims that this chapter has answered."""
-        from diapir.workbook.scorecard import judge
-
         card = judge(self._claims).set_index("id")
         return card.loc[
             card.index.isin(self._claims), ["published", "ours", "low", "high", "verdict"]
@@ -121,7 +122,16 @@ class Chapter:
         for path in self.folder.iterdir():
             if path.name in earlier - contents.keys():
                 path.unlink()
+        _tell_make()
         print(f"Wrote {len(contents)} files to {self.output_dir.absolute().name}/{self.name}")
+
+
+def _tell_make() -> None:
+    """When make asks, list the library files that this run used, as a compiler lists headers."""
+    if stamp := os.environ.get("DIAPIR_MAKE_STAMP"):
+        modules = [module for name, module in sys.modules.items() if name.split(".")[0] == "diapir"]
+        used = " ".join(sorted(os.path.relpath(str(module.__file__)) for module in modules))
+        write_whole(Path(f"{stamp}.d"), f"{stamp}: {used}\n{used}:\n".encode())
 
 
 def _injected_names(namespace: dict[str, Any]) -> list[str]:

@@ -1,0 +1,33 @@
+"""The results of a parameter sweep."""
+
+import math
+
+import pandas as pd
+from matplotlib.figure import Figure
+from pandas.api.types import is_numeric_dtype
+
+from diapir.plots import style
+
+
+def sweep_panels(table: pd.DataFrame, varied: list[str], shown: list[str]) -> Figure:
+    """A panel for each column in `shown`, against the first parameter, a line for the others."""
+    across = min(3, len(shown))
+    down = math.ceil(len(shown) / across)
+    figure, panels = style.figure(
+        down, across, wide=across > 1, height=0.3 + 0.6 * down, squeeze=False
+    )
+    first, *others = varied
+    if is_numeric_dtype(table[first]) and table[first].dtype != bool:
+        table = table.sort_values(first)
+    else:
+        table = table.assign(**{first: table[first].map(str).map(style.plain)})
+    labels = [", ".join(f"{n} = {row[n]}" for n in others) for _, row in table.iterrows()]
+    for axes, name in zip(panels.flat, shown, strict=False):
+        for label, rows in table.groupby(pd.Series(labels, table.index), sort=False):
+            axes.plot(rows[first], rows[name], "o-", label=style.plain(str(label)))
+        axes.set(xlabel=first, title=name)
+    for axes in panels.flat[len(shown) :]:
+        axes.set_axis_off()
+    if others:
+        style.legend_below(figure, panels[0, 0], across + 1)
+    return figure
