@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from diapir.errors import DiapirError, require_choice
 
@@ -14,15 +15,19 @@ commands = typer.Typer()
 _MOST_PANELS = 9
 
 
-def _pairs(*flags: str, metavar: str, text: str) -> Any:
-    """An option that takes two words and may be repeated. Typer has no annotation for that."""
-    two_words: Any = (str, str)
-    return typer.Option(*flags, click_type=two_words, metavar=metavar, help=text)
+class _TakesPairs(TyperCommand):
+    """Lets -p and -g take two words each time. Typer has no annotation for a list of pairs."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for option in self.params:
+            if option.name in ("parameters", "grid"):
+                option.nargs = 2
 
 
 Parameters = Annotated[
     list[str] | None,
-    _pairs("-p", "--parameter", metavar="NAME VALUE", text="Set a notebook parameter."),
+    typer.Option("-p", "--parameter", metavar="NAME VALUE", help="Set a notebook parameter."),
 ]
 
 
@@ -34,7 +39,7 @@ def _named(pairs: Any) -> dict[str, str]:
     return dict(pairs or ())
 
 
-@commands.command()
+@commands.command(cls=_TakesPairs)
 def run(
     chapters: Annotated[
         list[str] | None, typer.Argument(help="Names or numbers; all chapters by default.")
@@ -70,11 +75,12 @@ def init(folder: Annotated[Path, typer.Argument(help="Where the copy goes.")]) -
     print(f"In {folder}, `diapir run` runs them and `jupyter lab` opens them.")
 
 
-@commands.command()
+@commands.command(cls=_TakesPairs)
 def sweep(
     chapter: Annotated[str, typer.Argument(help="A chapter's name or number.")],
     grid: Annotated[
-        list[str], _pairs("-g", "--grid", metavar="NAME V1,V2,...", text="A parameter to vary.")
+        list[str],
+        typer.Option("-g", "--grid", metavar="NAME V1,V2,...", help="A parameter to vary."),
     ],
     parameters: Parameters = None,
     output: Annotated[
