@@ -1,0 +1,127 @@
+"""Bodies that run on for ever across the profile and have a polygon for a cross-section."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from diapir.errors import DiapirError, require_finite, require_number
+from diapir.gravity.constants import MGAL, G
+
+_EPS = np.finfo(np.float64).eps
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Polygon:
+    """A 2-D body: `vertices` are (x, depth) pairs in m, `density` is its contrast in kg/m³.
+
+    The outline may run either way round, and need not repeat its first vertex. It may reach the
+    surface, but may not cross or touch itself. Being endless, the body pulls harder and further
+    than a dome or a lens of the same section.
+
+    >>> block = Polygon([(-10, 0), (10, 0), (10, 30), (-10, 30)], density=1000)
+    >>> print(block.gravity([0, 10, 50]).round(4))
+    [0.5651 0.3928 0.0422]
+    """
+
+    vertices: NDArray[np.float64]
+    density: float
+
+    def __init__(self, vertices: ArrayLike, density: float) -> None:
+        vars(self).update(vertices=_outline(vertices), density=require_number("density", density))
+
+    @property
+    def top(self) -> float:
+        """Depth in m of the highest vertex."""
+        return float(self.vertices[:, 1].min())
+
+    @property
+    def bottom(self) -> float:
+        """Depth in m of the lowest vertex."""
+        return float(self.vertices[:, 1].max())
+
+    @property
+    def mass(self) -> float:
+        """Excess mass in kg for each metre of length."""
+        return abs(_signed_area(self.vertices)) * self.density
+
+    def gravity(self, x: ArrayLike) -> NDArray[np.float64]:
+        """Vertical attraction in mGal at stations `x` (m) on the surface (Talwani et al. 1959).
+
+        An edge (Δx, Δz) from r₁ to r₂, seen under the angle θ, adds
+
+            2 G Δρ (r₁ × r₂) (Δz ln(r₂ / r₁) − Δx θ) / (Δx² + Δz²).
+
+        This goes to zero as the station comes onto the edge or either end of it.
+        """
+        x1 = self.vertices[:, 0] - require_finite("x", x)[..., np.newaxis]
+        z1 = self.vertices[:, 1]
+        x2, z2 = np.roll(x1, -1, axis=-1), np.roll(z1, -1)
+        dx, dz = (np.roll(self.vertices, -1, axis=0) - self.vertices).T
+        length2 = dx**2 + dz**2
+        cross = x1 * dz - z1 * dx
+        angle = np.arctan2(cross, x1 * x2 + z1 * z2)
+
+        # ln(r₂ / r₁) from r₂² − r₁², which keeps its digits however far off the station is.
+        growth = dx * (x1 + x2) + dz * (z1 + z2)
+        nearer2 = np.minimum(x1**2 + z1**2, x2**2 + z2**2)
+        off_vertex = nearer2 > _EPS**2 * length2
+        excess = np.divide(abs(growth), nearer2, out=np.zeros_like(growth), where=off_vertex)
+        log_ratio = np.sign(growth) * np.log1p(excess) / 2
+
+        edges = cross * (dz * log_ratio - dx * angle) / length2
+        winding = np.sign(_signed_area(self.vertices))
+        return 2 * G * MGAL * self.density * winding * edges.sum(axis=-1)
+
+
+def _outline(vertices: ArrayLike) -> NDArray[np.float64]:
+    """The vertices without repeats, once they are known to enclose one piece of ground."""
+    points = require_finite("The list of vertices", vertices)
+    if points.size and (points.ndim != 2 or points.shape[1] != 2):
+        raise DiapirError(f"vertices must be (x, depth) pairs, not of shape {points.shape}.")
+    points = points.reshape(-1, 2)
+    points = points[(points != np.roll(points, -1, axis=0)).any(axis=1)]
+    if len(points) < 3:
+        raise DiapirError("This polygon is empty: it needs at least three different vertices.")
+    if points[:, 1].min() < 0:
+        raise DiapirError(
+            f"This polygon stands {-points[:, 1].min():g} m above the ground. Depth is positive "
+            "down and must be zero or more."
+        )
+    spans = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    if spans[1] <= 4 * _EPS * np.linalg.norm(points):
+        raise DiapirError("This polygon is empty: its vertices lie on one line. Move one off it.")
+    _refuse_crossings(points)
+    points.flags.writeable = False
+    return points
+
+
+def _cross(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def _signed_area(points: NDArray[np.float64]) -> float:
+    local = points - points[0]
+    return float(_cross(local, np.roll(local, -1, axis=0)).sum() / 2)
+
+
+def _refuse_crossings(points: NDArray[np.float64]) -> None:
+    """Raise if two edges that are not neighbours have a point in common."""
+    ends = np.roll(points, -1, axis=0)
+    low, high = np.minimum(points, ends), np.maximum(points, ends)
+    for edge in range(len(points) - 2):
+        later = np.arange(edge + 2, len(points) - (edge == 0))
+        near = later[((low[later] <= high[edge]) & (high[later] >= low[edge])).all(axis=1)]
+        if not near.size:
+            continue
+        a, b, c, d = points[edge], ends[edge], points[near], ends[near]
+        meet = (_cross(b - a, c - a) * _cross(b - a, d - a) <= 0) & (
+            _cross(d - c, a - c) * _cross(d - c, b - c) <= 0
+        )
+        if meet.any():
+            other = c[meet][0]
+            raise DiapirError(
+                f"This polygon crosses or touches itself: the edges from ({a[0]:g}, {a[1]:g}) and "
+                f"from ({other[0]:g}, {other[1]:g}) meet. List the vertices in order round the "
+                "outline, or make two polygons."
+            )

@@ -1,0 +1,64 @@
+"""Residual anomalies, measured from zero as the companion papers measure them."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from diapir.errors import DiapirError, require_finite, require_number
+from diapir.gravity.features import falloff
+from diapir.gravity.preparation import prepare
+from diapir.gravity.profile import Profile
+
+
+def residual(profile: Profile, regional_degree: int | None) -> Profile:
+    """The profile less a polynomial regional of that degree; with None, the profile as it is."""
+    if regional_degree is None:
+        return profile
+    regional = prepare(profile, regional_degree).regional
+    return Profile(profile.x, profile.g - regional, profile.name, profile.warnings)
+
+
+def require_sign(profile: Profile, contrast: float) -> None:
+    """Refuse a density contrast that cannot cause the profile's anomaly."""
+    if require_number("contrast", contrast) == 0:
+        raise DiapirError("contrast must not be zero: give the body's density minus its host's.")
+    if (profile.g * abs(profile.g)).sum() * contrast < 0:
+        kind, needed = ("low", "negative") if contrast > 0 else ("high", "positive")
+        raise DiapirError(
+            f"A contrast of {contrast:+g} kg/m³ has the wrong sign: the anomaly is a gravity "
+            f"{kind}, which takes a {needed} one. Change the sign, or remove the regional first."
+        )
+
+
+def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.float64]:
+    """Where a positive anomaly first falls to `percent` of its peak, to its left and its right.
+
+    The last axis of `amplitude` runs along the rising distances `x`; others hold more profiles.
+
+    >>> crossings([10, 11, 12, 13, 14], [1, 4, 8, 6, 2], 50)
+    array([11. , 13.5])
+    """
+    x, a = require_finite("x", x), require_finite("The amplitude", amplitude)
+    if (a.max(axis=-1) <= np.maximum(-a.min(axis=-1), 0)).any():
+        raise DiapirError(
+            "The anomaly is flat or has the wrong sign for this kind of body. Check the gravity "
+            "column, and remove the regional first."
+        )
+    # `falloff` counts from the lowest value. A last sample of zero makes that the zero level.
+    closed = np.zeros((*a.shape[:-1], 1))
+    reaches = []
+    for distance, values in ((x[-1] - x[::-1], a[..., ::-1]), (x - x[0], a)):
+        flank = np.concatenate([np.maximum(values, 0), closed], axis=-1)
+        reaches.append(falloff(np.append(distance, 2 * distance[-1]), flank, percent))
+    if (np.array(reaches) > x[-1] - x[0]).any():
+        raise DiapirError(
+            f"The anomaly does not fall to {percent:g} % of its peak on both sides, so its width "
+            "cannot be measured. Remove the regional, or use a longer profile."
+        )
+    return np.array([x[-1] - reaches[0], x[0] + reaches[1]])
+
+
+def centred(profile: Profile, contrast: float) -> Profile:
+    """The residual of a body of this contrast, with x counted from the middle of its anomaly."""
+    require_sign(profile, contrast)
+    middle = crossings(profile.x, np.sign(contrast) * profile.g, 50).mean()
+    return Profile(profile.x - middle, profile.g, profile.name, profile.warnings)
