@@ -1,5 +1,6 @@
 """The subcommands that work on the notebooks: run, init and sweep."""
 
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,11 +19,13 @@ _MOST_PANELS = 9
 class _TakesPairs(TyperCommand):
     """Lets -p and -g take two words each time. Typer has no annotation for a list of pairs."""
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for option in self.params:
-            if option.name in ("parameters", "grid"):
-                option.nargs = 2
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        joined, words = [], iter(args)
+        for word in words:
+            joined.append(word)
+            if word in ("-p", "--parameter", "-g", "--grid"):
+                joined.append("=".join(islice(words, 2)))
+        return super().parse_args(ctx, joined)
 
 
 Parameters = Annotated[
@@ -31,12 +34,15 @@ Parameters = Annotated[
 ]
 
 
-def _named(pairs: Any) -> dict[str, str]:
-    names = [name for name, _ in pairs or ()]
-    for name in names:
-        if names.count(name) > 1:
+def _named(pairs: list[str] | None) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for name, joined, value in (pair.partition("=") for pair in pairs or ()):
+        if not joined or not name.isidentifier():
+            raise DiapirError(f"Give a parameter as a name and a value, as in -p seed 3: {name!r}.")
+        if name in named:
             raise DiapirError(f"Parameter {name} is given twice. Give it once.")
-    return dict(pairs or ())
+        named[name] = value
+    return named
 
 
 @commands.command(cls=_TakesPairs)
