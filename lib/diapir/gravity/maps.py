@@ -14,7 +14,7 @@ _ELONGATED = 1.5  # the ratio of an anomaly's axes beyond which the profile cros
 
 @dataclass(frozen=True)
 class Traverse:
-    """A straight line on a map: its `start` in m, `azimuth` in degrees from north, `length` in m."""
+    """A straight line on a map: `start` and `length` in m, `azimuth` in degrees from north."""
 
     start: tuple[float, float]
     azimuth: float

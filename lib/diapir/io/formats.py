@@ -44,7 +44,7 @@ def read_surfer_grid(content: bytes, name: str, decimal: str | None) -> tuple[ND
         )
     if head[2] >= head[3] or head[4] >= head[5]:
         raise DiapirError(f"{name}: the ranges of x and y must run from low to high.")
-    east, north = np.meshgrid(np.linspace(*head[2:4], nx), np.linspace(*head[4:6], ny))
+    east, north = np.meshgrid(np.linspace(head[2], head[3], nx), np.linspace(head[4], head[5], ny))
     return east.ravel(), north.ravel(), np.where(values >= _SURFER_BLANK, np.nan, values)
 
 

@@ -71,11 +71,7 @@ def read_survey(
     path: str | os.PathLike[str], **options: Unpack[ReadOptions]
 ) -> Profile | GravityMap:
     """Read a profile or a map, whichever the file holds. The options are `read_profile`'s."""
-    for option in options:
-        require_choice("option", option, ReadOptions.__annotations__)
-    x_unit, g_unit = options.get("x_unit"), options.get("g_unit")
-    x_unit = None if x_unit is None else require_unit("unit of length", x_unit, LENGTH)
-    g_unit = None if g_unit is None else require_unit("unit of gravity", g_unit, GRAVITY)
+    x_unit, g_unit = check_options(options)
     content, name = read_bytes(path), Path(path).name
     if formats.is_surfer_grid(content):
         for option in ("x_column", "y_column", "g_column", "line", "sheet"):
@@ -97,6 +93,19 @@ def read_survey(
         return GravityMap(position[0], position[1], g, name, doubts)
     x = distance_along(*position) if len(position) == 2 else position[0]
     return Profile(x, g, name, doubts)
+
+
+def check_options(options: ReadOptions) -> tuple[str | None, str | None]:
+    """Refuse options that no file could satisfy, and return the usual names of the two units."""
+    for option in options:
+        require_choice("option", option, ReadOptions.__annotations__)
+    if options.get("decimal") is not None:
+        require_choice("decimal mark", options["decimal"], (".", ","))
+    x_unit, g_unit = options.get("x_unit"), options.get("g_unit")
+    return (
+        None if x_unit is None else require_unit("unit of length", x_unit, LENGTH),
+        None if g_unit is None else require_unit("unit of gravity", g_unit, GRAVITY),
+    )
 
 
 def _stations(table: Table, options: ReadOptions) -> tuple[str, list[str], NDArray, NDArray]:

@@ -1,0 +1,65 @@
+"""A report's words laid out for a terminal, for Jupyter, and as plain text."""
+
+import io
+from html import escape
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from diapir.interpretation.wording import Block, Page
+
+_LEFT = 'style="text-align: left"'
+_WARNING = 'style="border-left: 4px solid #D55E00; padding-left: 0.7em"'
+
+
+def terminal(page: Page) -> Group:
+    """The page for Rich. Every string goes in as `Text`, so that none is read as markup."""
+    parts: list[RenderableType] = [Text(page.title, "dim"), Text(page.verdict, "bold")]
+    if page.warnings:
+        warnings = Table.grid(padding=(0, 2))
+        warnings.add_column(no_wrap=True)
+        for code, message in page.warnings:
+            warnings.add_row(Text(f"! {code}", "bold yellow"), Text(message))
+        parts += [Text(), warnings]
+    for block in page.blocks:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for heading in block.header:
+            table.add_column(Text(heading), overflow="fold")
+        for row in block.rows:
+            table.add_row(*map(Text, row))
+        parts += [Text(), table, *([Text(block.note, "italic")] if block.note else [])]
+    return Group(*parts)
+
+
+def text(page: Page) -> str:
+    """The page without colour."""
+    buffer = io.StringIO()
+    Console(file=buffer, width=88, color_system=None, force_jupyter=False).print(terminal(page))
+    return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())
+
+
+def html(page: Page) -> str:
+    """The page for Jupyter, in the notebook's own colours."""
+    parts = [f"<p>{_escaped(page.title)}<br><strong>{_escaped(page.verdict)}</strong></p>"]
+    parts += [
+        f"<p {_WARNING}><code>{_escaped(code)}</code> {_escaped(message)}</p>"
+        for code, message in page.warnings
+    ]
+    parts += map(_table, page.blocks)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _escaped(words: str) -> str:
+    return escape(words).replace("$", "<span>$</span>")  # or a pair would be typeset as maths
+
+
+def _table(block: Block) -> str:
+    def row(cells: tuple[str, ...], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag} {_LEFT}>{_escaped(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    body = "".join(row(cells, "td") for cells in block.rows)
+    note = f"<p><em>{_escaped(block.note)}</em></p>" if block.note else ""
+    head = f"<thead>{row(block.header, 'th')}</thead>"
+    return f'<table style="margin: 1em 0 0.3em">{head}<tbody>{body}</tbody></table>{note}'

@@ -1,0 +1,211 @@
+"""What a report says, made from its JSON so that the two cannot disagree."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from diapir.gravity.bodies import SHAPES
+
+_METHODS = {
+    "posterior": "Bayesian posterior",
+    "network": "joint network",
+    "cascade": "the thesis's cascade",
+    "classical": "classical methods",
+    "map": "fit to all stations",
+}
+_CLASSICAL = {
+    "half_width": "Half-width rule",
+    "least_squares": "Least squares",
+    "euler": "Euler deconvolution",
+    "normalised_full_gradient": "Normalised full gradient",
+}
+_RULED_OUT = 0.01  # the probability below which a shape's depth is not shown
+_WORSE_FIT = 1.5  # nor is it if its misfit is this many times the best
+_SETTLED = 0.9  # the probability from which a shape counts as resolved
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+Summary = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Block:
+    """A small table of text, and a sentence to go under it."""
+
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report's words, in the order of reading. Nothing in them is markup."""
+
+    title: str
+    verdict: str
+    warnings: list[tuple[str, str]]
+    blocks: list[Block]
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters by which a name could command a terminal."""
+    return "".join(char if char.isprintable() or char == "\u200c" else "?" for char in text)
+
+
+def title(summary: Summary) -> str:
+    """The survey's name, its size and the method."""
+    name = printable(summary["file"]) or "Unnamed survey"
+    return f"{name} ({summary['stations']:,} points): {_METHODS[summary['method']]}"
+
+
+def page(summary: Summary) -> Page:
+    """The words for `Report.to_dict()`."""
+    warnings = [(each["code"], printable(each["message"])) for each in summary["warnings"]]
+    if "no_anomaly" in dict(warnings):
+        return Page(title(summary), "No anomaly was found.", warnings, [])
+    blocks = [make(summary) for make in (_body, _shapes, _classical, _fits, _trade_off)]
+    return Page(title(summary), _verdict(summary), warnings, [b for b in blocks if len(b.rows) > 1])
+
+
+def depths(summary: Summary) -> dict[str, tuple[float, float, float] | None]:
+    """The low, middle and high depth in m under each label of the figure's last panel."""
+
+    def point(depth: float | None) -> tuple[float, float, float] | None:
+        return None if depth is None else (depth, depth, depth)
+
+    details = summary["details"]
+    if "shapes" in summary:
+        several = len(summary["shapes"]) > 1
+        return {
+            _spoken(shape) + (f"\n{_percent(each['probability'])}" if several else ""): (
+                tuple(each["depth_m"].values()) if each["probability"] >= _RULED_OUT else None
+            )
+            for shape, each in summary["shapes"].items()
+        }
+    if "depths_m" in details:
+        return {_CLASSICAL[name]: point(depth) for name, depth in details["depths_m"].items()}
+    return {_spoken(summary["shape"]): point(summary["depth_m"])}
+
+
+def _number(value: float, digits: int = 3) -> str:
+    if value and not 1e-4 <= abs(value) < 1e6:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+    else:
+        rounded = float(f"{value:.{digits}g}")
+        text = f"{rounded:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{value:#.{digits}g}"
+    return text.replace("-", "−")
+
+
+def _length(metres: float) -> str:
+    return f"{_number(metres / 1000)} km" if abs(metres) >= 999.5 else f"{_number(metres)} m"
+
+
+def _in(unit: str) -> Callable[[float], str]:
+    return lambda value: f"{_number(value)} {unit}"
+
+
+def _range(interval: Any, say: Callable[[float], str]) -> str:
+    known = isinstance(interval, dict) and interval["low"] != interval["high"]
+    return f"{say(interval['low'])} to {say(interval['high'])}" if known else ""
+
+
+def _spoken(shape: str) -> str:
+    return shape.replace("_", " ")
+
+
+def _percent(probability: float) -> str:
+    if not _RULED_OUT <= probability <= 1 - _RULED_OUT:
+        return "under 1 %" if probability < 0.5 else "over 99 %"
+    return f"{100 * probability:.0f} %"
+
+
+def _verdict(summary: Summary) -> str:
+    shape, shapes = summary["shape"], summary.get("shapes", {})
+    found = f"{_spoken(shape)} with its {SHAPES[shape].depth_to} {_length(summary['depth_m'])} down"
+    if len(shapes) < 2:
+        return f"A {found}."
+    chance = shapes[shape]["probability"]
+    if chance >= _SETTLED:
+        return f"A {found} (probability {_percent(chance)})."
+    return f"The shape is not resolved. The likeliest, at {_percent(chance)}, is a {found}."
+
+
+def _body(summary: Summary) -> Block:
+    shape, details = summary["shape"], summary["details"]
+    intervals = details | {"depth_m": summary.get("shapes", {}).get(shape, {}).get("depth_m")}
+    places = 0 if summary["depth_m"] >= 100 else 1 if summary["depth_m"] >= 1 else 3
+
+    def position(metres: float) -> str:
+        return f"{metres:,.{places}f} m".replace("-", "−")
+
+    quantities = {
+        "depth_m": (f"Depth to the {SHAPES[shape].depth_to}", _length),
+        "centre_m": ("Centre, along the profile", position),
+        "radius_m": ("Radius", _length),
+        "length_m": ("Length of the stem", _length),
+        "density_kg_m3": ("Density contrast", _in("kg/m³")),
+        "excess_mass_kg": ("Excess mass", _in("kg")),
+        "excess_mass_kg_per_m": ("Excess mass per metre", _in("kg/m")),
+        "rms_misfit_mgal": ("Misfit (rms)", _in("mGal")),
+    }
+    if summary["method"] == "map":
+        del quantities["centre_m"]
+    rows: list[tuple[str, ...]] = [
+        (label, say(summary[key]), _range(intervals.get(key), say))
+        for key, (label, say) in quantities.items()
+        if summary[key] is not None
+    ]
+    if "map" in summary:
+        rows[1:1] = [
+            (axis.capitalize(), position(summary["map"][f"{axis}_m"]), "")
+            for axis in ("easting", "northing")
+        ]
+    note = "The data do not tell radius from density. Give a density contrast to get a radius."
+    width = 3 if any(row[2] for row in rows) else 2
+    return Block(
+        (f"As a {_spoken(shape)}", "Estimate", "90 % interval")[:width],
+        [row[:width] for row in rows],
+        note if summary["radius_m"] is None else "",
+    )
+
+
+def _shapes(summary: Summary) -> Block:
+    rows: list[tuple[str, ...]] = []
+    ranked = sorted(summary.get("shapes", {}).items(), key=lambda pair: -pair[1]["probability"])
+    for shape, each in ranked:
+        depth = f"{SHAPES[shape].depth_to} at {_length(each['depth_m']['median'])}"
+        likely = each["probability"] >= _RULED_OUT
+        said = (depth, _range(each["depth_m"], _length)) if likely else ("ruled out", "")
+        rows.append((_spoken(shape).capitalize(), _percent(each["probability"]), *said))
+    return Block(("Shape", "Probability", "Depth", "90 % interval"), rows)
+
+
+def _classical(summary: Summary) -> Block:
+    depths = summary["details"].get("depths_m", {})
+    rows: list[tuple[str, ...]] = [
+        (_CLASSICAL[method], "none found" if depth is None else _length(depth))
+        for method, depth in depths.items()
+    ]
+    note = (
+        "Only least squares fits the body itself. The half-width rule takes it to be thin, and "
+        "the other two to be long across the profile."
+    )
+    return Block(("Method", "Depth"), rows, note)
+
+
+def _fits(summary: Summary) -> Block:
+    rows: list[tuple[str, ...]] = []
+    for shape, fit in summary["details"].get("fits", {}).items():
+        worse = fit["rms_misfit_mgal"] > _WORSE_FIT * summary["rms_misfit_mgal"]
+        depth = f"{SHAPES[shape].depth_to} at {_length(fit['depth_m'])}"
+        misfit = _in("mGal")(fit["rms_misfit_mgal"])
+        rows.append((_spoken(shape).capitalize(), misfit, "fits much worse" if worse else depth))
+    return Block(("Least squares", "Misfit (rms)", "Depth"), rows)
+
+
+def _trade_off(summary: Summary) -> Block:
+    pairs = summary["details"].get("trade_off") or []
+    rows: list[tuple[str, ...]] = [
+        (_length(pair["radius_m"]), _in("kg/m³")(pair["density_kg_m3"])) for pair in pairs
+    ]
+    return Block(("Radius", "Density contrast"), rows, "These pairs fit about equally well.")

@@ -1,0 +1,181 @@
+"""The one figure of a report, for a profile or for a map."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from diapir.gravity.maps import GravityMap
+from diapir.gravity.profile import Profile
+from diapir.io.units import LENGTH
+from diapir.methods.estimate import Estimate
+from diapir.plots import bodies, style
+
+Depths = Mapping[str, tuple[float, float, float] | None]
+_MOST_DRAWN = 20_000  # stations; more would only hide one another
+
+
+def _unit(extent: float) -> str:
+    return "km" if extent >= 3000 else "m"
+
+
+def _dots(count: int) -> dict[str, Any]:
+    size = 4 if count <= 100 else 2 if count <= 2000 else 0.7
+    return {"marker": "o", "ms": size, "mew": 0, "linestyle": "", "rasterized": count > 2000}
+
+
+def _drawn(count: int) -> NDArray[np.intp]:
+    return np.sort(np.random.default_rng(0).permutation(count)[:_MOST_DRAWN])
+
+
+def _entitle(axes: Axes, title: str, width: int) -> None:
+    """Title the first panel, which leaves the figure's own title free for `style.mark`."""
+    lines = [textwrap.fill(line, width, max_lines=3) for line in title.splitlines()]
+    axes.set_title("\n".join(lines), parse_math=False)
+
+
+def profile_report(profile: Profile, estimate: Estimate, title: str, depths: Depths) -> Figure:
+    """Data and fit, residual and section, beside labelled `depths`: low, middle and high in m.
+
+    With no depths there is no anomaly, and no body is drawn.
+    """
+    unit, shown = _unit(profile.length), _drawn(len(profile.x))
+    figure, _ = style.figure(0, wide=True, height=1.75)
+    panels = figure.subplot_mosaic(
+        [["fit", "depths"], ["residual", "depths"], ["section", "depths"]],
+        height_ratios=[3, 1.1, 3],
+        width_ratios=[2.1, 1],
+    )
+    fit, below, section = panels["fit"], panels["residual"], panels["section"]
+    x, colour = profile.x[shown] / LENGTH[unit], style.SHAPE_COLOURS[estimate.shape]
+    fit.plot(x, profile.g[shown], color=style.INK, label="data", **_dots(len(x)))
+    fit.plot(x, estimate.fitted[shown], color=colour, label=f"fit: {_spoken(estimate.shape)}")
+    if estimate.band is not None:
+        low, high = (edge[shown] for edge in estimate.band)
+        fit.fill_between(x, low, high, color=colour, alpha=0.25, lw=0, label="90 % band")
+    fit.plot(x, estimate.regional[shown], "--", color=style.GREY, lw=1, label="regional")
+    below.axhline(0, color=style.GREY, linewidth=0.8)
+    below.plot(x, (profile.g - estimate.fitted)[shown], color=style.INK, **_dots(len(x)))
+    ends = profile.x[[0, -1]] + np.array([-0.015, 0.015]) * profile.length
+    for axes, label in ((fit, "Gravity (mGal)"), (below, "Residual (mGal)")):
+        axes.set(ylabel=label, xlim=ends / LENGTH[unit])
+        axes.tick_params(labelbottom=False)
+        axes.ticklabel_format(useOffset=False)
+    _draw_section(section, estimate if depths else None, estimate.centre, ends, unit)
+    _draw_depths(panels["depths"], depths)
+    _entitle(fit, title, 90)
+    style.legend_below(figure, fit)
+    return figure
+
+
+def _spoken(shape: str) -> str:
+    return shape.replace("_", " ")
+
+
+def _draw_section(
+    axes: Axes, estimate: Estimate | None, centre: float, ends: NDArray, unit: str
+) -> None:
+    """The body, dashed where its size is one choice among many, and stretched only if it must."""
+    metres, span = LENGTH[unit], float(np.ptp(ends))
+    body = estimate.body if estimate else None
+    floor = max(bodies.section_floor(body) if body else 0, 0.36 * span)
+    if estimate and estimate.depth < 0.3 * span:
+        floor = 0.36 * span
+    bodies.draw_ground(axes, ends, floor, unit)
+    axes.ticklabel_format(useOffset=False)
+    if floor > 0.37 * span:
+        axes.set(aspect="auto", ylabel=f"Depth ({unit}), not to scale")
+    if estimate is None or body is None:
+        return
+    sized = estimate.radius is not None
+    bodies.draw_body(axes, body, floor, centre, unit, linestyle="-" if sized else "--")
+    axes.plot(centre / metres, estimate.depth / metres, "+", color=style.INK, ms=8)
+    if not sized:
+        note = "dashed: the size is not determined"
+        axes.text(0.01, 0.03, note, transform=axes.transAxes, fontsize="small")
+
+
+def _draw_depths(axes: Axes, depths: Depths) -> None:
+    if not depths:
+        axes.text(0.5, 0.5, "No anomaly, and so no depth", ha="center", transform=axes.transAxes)
+        axes.set_axis_off()
+        return
+    deepest = max(each[2] for each in depths.values() if each)
+    unit, spread = _unit(deepest), False
+    for place, (label, each) in enumerate(depths.items()):
+        if each:
+            low, middle, high = np.divide(each, LENGTH[unit])
+            colour = style.SHAPE_COLOURS.get(label.split("\n")[0].replace(" ", "_"), style.INK)
+            axes.plot(
+                [place, place], [low, high], color=colour, lw=9, alpha=0.4, solid_capstyle="butt"
+            )
+            axes.plot(place, middle, "o", color=colour, ms=6, clip_on=False)
+            spread |= bool(high > low)
+    labels = ["\n".join(textwrap.fill(line, 10) for line in label.splitlines()) for label in depths]
+    axes.set_xticks(range(len(depths)), labels, fontsize="small")
+    axes.set(xlim=(-0.5, len(depths) - 0.5), ylim=(1.1 * deepest / LENGTH[unit], 0))
+    axes.set(
+        ylabel=f"Depth ({unit})", title="Median depth and 90 % interval" if spread else "Depth"
+    )
+    axes.grid(axis="y", linewidth=0.4)
+
+
+def _draw_stations(axes: Axes, survey: GravityMap, values: NDArray, label: str, **look: Any) -> str:
+    unit, shown = _unit(np.ptp(survey.points, axis=0).max()), _drawn(len(values))
+    east, north = survey.points[shown].T / LENGTH[unit]
+    size = float(np.clip(12_000 / len(shown), 2, 22))
+    dots = axes.scatter(east, north, size, values[shown], lw=0, rasterized=size < 6, **look)
+    axes.figure.colorbar(dots, ax=axes, label=label)
+    axes.set(xlabel=f"Easting ({unit})", ylabel=f"Northing ({unit})")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.locator_params(axis="x", nbins=5)
+    return unit
+
+
+def stations(survey: GravityMap) -> Figure:
+    """A map's stations, coloured by gravity, and its principal line."""
+    figure, axes = style.figure(height=1.2)
+    metres, line = LENGTH[_draw_stations(axes, survey, survey.g, "Gravity (mGal)")], survey.traverse
+    east, north = line.at([0, line.length]).T / metres
+    axes.plot(
+        east, north, "o-", color=style.RED, markevery=[0], label="principal line, from the dot"
+    )
+    _entitle(axes, survey.name, 55)
+    style.legend_below(figure, axes)
+    return figure
+
+
+def map_report(survey: GravityMap, estimate: Estimate, title: str, anomaly: bool) -> Figure:
+    """The data and the residual as maps; under them the anomaly by distance, and the section."""
+    figure, ((data, left), (radial, section)) = style.figure(
+        2, 2, wide=True, height=1.9, height_ratios=[1.7, 1]
+    )
+    residual = survey.g - estimate.fitted
+    limit = np.abs(residual).max() or 1.0
+    unit = _draw_stations(data, survey, survey.g, "Gravity (mGal)")
+    _draw_stations(left, survey, residual, "Residual (mGal)", cmap="coolwarm", clim=(-limit, limit))
+    metres = LENGTH[unit]
+    centre = np.array([estimate.details["easting_m"], estimate.details["northing_m"]])
+    offsets, shown = np.hypot(*(survey.points - centre).T), _drawn(len(residual))
+    reduced = (survey.g - estimate.regional)[shown]
+    radial.plot(
+        offsets[shown] / metres, reduced, color=style.INK, label="data", **_dots(len(shown))
+    )
+    if anomaly and estimate.body is not None:
+        r, colour = np.linspace(0, offsets.max(), 300), style.SHAPE_COLOURS[estimate.shape]
+        label = f"fit: {_spoken(estimate.shape)}"
+        radial.plot(r / metres, estimate.body.gravity(r), color=colour, label=label)
+        for axes in (data, left):
+            axes.plot(*centre / metres, "+", color=style.RED, ms=11, mew=1.8)
+    radial.set(xlabel=f"Distance from the centre ({unit})", ylabel="Gravity − regional (mGal)")
+    reach = np.array([-1, 1]) * offsets.max()
+    _draw_section(section, estimate if anomaly else None, 0.0, reach, unit)
+    section.set_xlabel(f"Distance from the centre ({unit})")
+    _entitle(data, title, 60)
+    style.legend_below(figure, radial)
+    return figure
