@@ -20,7 +20,8 @@ from diapir.methods.structure import (
 Array = NDArray[np.float64]
 _CHANCE = 0.01  # how often noise alone may pass each test
 _NEGLIGIBLE = 0.01  # rms misfit, as a share of the anomaly, that is never called poor
-_FLANK = 0.7  # share of its peak that an anomaly must have fallen below at both ends
+_NOISY = 0.06  # and above which a smooth one is never put down to interpolated noise
+_FLANK = 0.6  # share of its peak that an anomaly must have fallen below at both ends
 _PEAK_STATIONS = 3  # that must lie above half the peak
 _NOISE_PIECES = 12  # smooth values that change more often than this along a line may be noise
 
@@ -37,20 +38,21 @@ def diagnose(profile: Profile, estimate: Estimate) -> tuple[Caveat, ...]:
     relief, residual = without(columns, profile.g), profile.g - estimate.fitted
     bump = strongest_bump(x, relief, columns)
     beyond_bump = without(np.column_stack([columns, bump(x)]), relief)
-    if not _stands_out(profile, relief, min(beyond_bump, residual, key=_squares), columns.shape[1]):
+    if not _stands_out(profile, relief, min(beyond_bump, residual, key=_squares), columns, bump):
         message = (
             "Nothing on this profile stands out from the regional trend and the noise, so the "
             "shape and depth mean nothing. Check the column, or extend the line."
         )
         return (Caveat("no_anomaly", message),)
     anomaly = estimate.fitted - estimate.regional
-    # Where the method's own curve is far off, the plain bump says better where the anomaly is.
     astray = _squares(residual) > 4 * _squares(beyond_bump)
-    height = np.abs(bump(x) if astray else anomaly)
+    poor_fit = _poor_fit(x, residual, anomaly, columns, np.ptp(relief), astray)
+    # Where the method's own curve is off, the plain bump says better where the anomaly is.
+    height, centre = (bump(x), bump.centre) if poor_fit else (np.abs(anomaly), estimate.centre)
     found = {
-        "truncated": _truncated(x, height, bump if astray else None, estimate.centre),
+        "truncated": _truncated(x, height, centre),
         "undersampled": _undersampled(height),
-        "poor_fit": _poor_fit(x, residual, anomaly, columns, np.ptp(relief), astray),
+        "poor_fit": poor_fit,
     }
     return tuple(Caveat(code, message) for code, message in found.items() if message)
 
@@ -68,11 +70,11 @@ def _trend_columns(x: Array, regional: Array) -> Array:
     return polynomials(x, 1)
 
 
-def _gain_is_real(before: Array, after: Array, values: float, terms: int) -> bool:
-    """An F test of one bump, allowing for the many places and widths at which it was tried."""
-    freedom = max(values - terms - 1, 1)
+def _gain_is_real(before: Array, after: Array, values: float, terms: int, bumps: int = 1) -> bool:
+    """An F test of added bumps, allowing for the many places and widths that were tried."""
+    freedom = max(values - terms - bumps, 1)
     gain = max(_squares(before) / (_squares(after) + np.finfo(float).tiny) - 1, 0)
-    return bool(fdtrc(1, freedom, freedom * gain) * 2 * values < _CHANCE)
+    return bool(fdtrc(bumps, freedom, freedom * gain / bumps) * (2 * values) ** bumps < _CHANCE)
 
 
 def _pieces(values: Array) -> float:
@@ -80,15 +82,34 @@ def _pieces(values: Array) -> float:
     return len(values) / correlation_span(values)
 
 
-def _stands_out(profile: Profile, relief: Array, residual: Array, terms: int) -> bool:
+def _agreement(values: Array) -> float:
+    """The correlation of each value with the next."""
+    return float(values[1:] @ values[:-1]) / (_squares(values) + np.finfo(float).tiny)
+
+
+def _like_interpolated_noise(values: Array) -> bool:
+    """Smooth from one point to the next, yet changing many times along the line."""
+    return _agreement(np.diff(values)) > 0.2 and _pieces(values) > _NOISE_PIECES
+
+
+def _stands_out(
+    profile: Profile, relief: Array, residual: Array, columns: Array, bump: Bump
+) -> bool:
+    """Whether the profile has swells, or the fit or a pair of bumps is beyond chance."""
     if np.ptp(relief) <= 1e-4 * np.ptp(profile.g) + 1e-12 * np.abs(profile.g).max():
         return False
-    broad = correlation_span(relief) > 1 and _pieces(relief) < 0.75 * _NOISE_PIECES
-    return broad or _gain_is_real(relief, residual, _pieces(residual), terms)
+    broad = correlation_span(relief) > 1 and not _like_interpolated_noise(relief)
+    x, terms = profile.x, columns.shape[1]
+    if broad or _gain_is_real(relief, residual, _pieces(residual), terms):
+        return True
+    for _ in range(3):  # each bump is placed again once the other is allowed for
+        known = np.column_stack([columns, bump(x)])
+        bump = strongest_bump(x, relief, known)
+    residual = without(np.column_stack([known, bump(x)]), relief)
+    return _gain_is_real(relief, residual, _pieces(residual), terms, bumps=2)
 
 
-def _truncated(x: Array, height: Array, bump: Bump | None, centre: float) -> str:
-    centre = bump.centre if bump else centre
+def _truncated(x: Array, height: Array, centre: float) -> str:
     cut = [x[end] for end in (0, -1) if height[end] > _FLANK * height.max()]
     if not cut and x[0] < centre < x[-1]:
         return ""
@@ -113,7 +134,9 @@ def _poor_fit(
     x: Array, residual: Array, anomaly: Array, columns: Array, relief: float, astray: bool
 ) -> str:
     misfit = np.sqrt(np.mean(residual**2))
-    if misfit < _NEGLIGIBLE * relief or not (astray or _structured(x, residual, anomaly, columns)):
+    if misfit < _NEGLIGIBLE * relief or not (
+        astray or _structured(x, residual, anomaly, columns, relief)
+    ):
         return ""
     return (
         f"The residual is not mere noise: it has a pattern, with an rms of {misfit:.3g} mGal or "
@@ -122,21 +145,20 @@ def _poor_fit(
     )
 
 
-def _structured(x: Array, residual: Array, anomaly: Array, columns: Array) -> bool:
+def _structured(x: Array, residual: Array, anomaly: Array, columns: Array, relief: float) -> bool:
     """Whether neighbouring residuals agree, or one more bump would explain them."""
-    pieces = _pieces(residual)
-    if pieces < _NOISE_PIECES and pieces < len(x):
-        return True
-    # Smooth but quickly changing residuals are interpolated noise: judge them station by station.
-    starts = even_starts(len(x), round(pieces))
-    means = run_means(residual, even_starts(len(x), min(len(starts), 40)))
-    agreement = means[1:] @ means[:-1] / _squares(means)
-    if agreement > 2 / np.sqrt(len(means)) + (0.25 if pieces < len(x) else 0):
-        return True
+    values = len(x)
+    if _like_interpolated_noise(residual) and residual.std() < _NOISY * relief:
+        values = round(_pieces(residual))
+    else:
+        for runs in {values, min(values, 100), min(values, 30)}:  # a pattern may hide at one scale
+            means = run_means(residual, even_starts(values, runs))
+            if _agreement(means) > 1.6 / np.sqrt(runs):
+                return True
     # Moving or stretching the body is the first fit's business, and must not hide the second.
     slope = np.gradient(anomaly, x)
     freed = np.column_stack([columns, anomaly, slope, slope * (x - x.mean())])
     freed /= np.abs(freed).max(axis=0) + np.finfo(float).tiny
     second = strongest_bump(x, residual, freed)(x)
     after = without(np.column_stack([freed, second]), residual)
-    return _gain_is_real(residual, after, pieces, freed.shape[1])
+    return _gain_is_real(residual, after, values, freed.shape[1])

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+SMOOTH = 1.5  # the `correlation_span` from which errors count as smooth
 _SCANNED = 400  # more stations than this are averaged before the scan
 _FAINT = 0.2  # a correlation below this counts as gone
 

@@ -1,7 +1,6 @@
 """The Bayesian answer for the four shapes: how probable each is, and how deep. No TensorFlow."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +15,21 @@ from diapir.methods.posterior.likelihood import Likelihood, noise_floor, run_sta
 from diapir.methods.posterior.prior import Prior, Space
 from diapir.methods.posterior.sampler import Sample, sample
 from diapir.methods.posterior.summary import depth_interval, describe, typical_fit
-from diapir.methods.structure import Bump, correlation_span, polynomials, strongest_bump, without
+from diapir.methods.structure import (
+    SMOOTH,
+    Bump,
+    correlation_span,
+    polynomials,
+    strongest_bump,
+    without,
+)
 
 __all__ = ["Prior", "estimate"]
 
+_Solution = tuple[Estimate, tuple[Likelihood, Space, Sample]]
+_ROUGH, _ENOUGH = 30, 1000  # effective draws for each shape
 _HIGHEST_TREND = 3
-_SIZED_PRIOR = Prior(
-    radius_ratio=(0.01, 100)
-)  # with a density, the data can tell thin from thinner
+_SIZED_PRIOR = Prior(radius_ratio=(0.01, 100))  # a known density tells thin from thinner
 
 
 def estimate(
@@ -65,30 +71,35 @@ def estimate(
     spaces = [Space(name, prior, profile, density is not None, mirrored) for name in names]
     bump = strongest_bump(profile.x, profile.g, columns)
 
-    def solve(starts: NDArray[np.intp], correlated: float) -> tuple[Estimate, partial]:
+    def solve(span: float, enough: int) -> _Solution:
+        correlated = 1.0 if span >= SMOOTH else prior.correlated
+        starts = run_starts(profile.x, bump, span)
         likelihood = Likelihood(profile, starts, trend, correlated, density)
-        samples = [_explore(likelihood, space, bump, seed) for space in spaces]
+        samples = [_explore(likelihood, space, bump, seed, enough) for space in spaces]
         chances = softmax([each.log_evidence for each in samples])
         shapes = {
             space.shape: ShapeEstimate(float(chance), depth_interval(space, each))
             for space, each, chance in zip(spaces, samples, chances, strict=True)
         }
         best = likelihood, spaces[chances.argmax()], samples[chances.argmax()]
-        fit = replace(typical_fit(profile, trend, *best), shapes=shapes)
-        return fit, partial(describe, profile, fit, *best)
+        return replace(typical_fit(profile, trend, *best), shapes=shapes), best
 
-    fit, fields = solve(run_starts(profile.x, bump), prior.correlated)
-    span = correlation_span(profile.g - fit.fitted, noise_floor(profile, trend))
-    if prior.correlated and span >= 1.5:
-        # Smooth errors: the detail between the real stations is the interpolator's, not data.
-        fit, fields = solve(run_starts(profile.x, bump, span), 1.0)
-    return replace(fit, **fields(np.random.default_rng(seed)))
+    # Smooth errors mean that the detail between the real stations is an interpolator's, not data.
+    # If the plain bump leaves any, a rough first fit shows how much of that is the bump's fault.
+    span, floor = 1.0, noise_floor(profile, trend)
+    beyond_bump = without(np.column_stack([columns, bump(profile.x)]), relief)
+    if prior.correlated and correlation_span(beyond_bump, floor) >= SMOOTH:
+        span = correlation_span(profile.g - solve(1.0, _ROUGH)[0].fitted, floor)
+    fit, best = solve(span, _ENOUGH)
+    return replace(fit, **describe(profile, fit, *best, np.random.default_rng(seed)))
 
 
-def _explore(likelihood: Likelihood, space: Space, bump: Bump, seed: int) -> Sample:
+def _explore(likelihood: Likelihood, space: Space, bump: Bump, seed: int, enough: int) -> Sample:
+    def log_posterior(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        return likelihood(space.shape, space.bodies(points)) + space.log_density(points)
+
     rng = np.random.default_rng([seed, list(SHAPES).index(space.shape)])
-    guesses = space.around(bump.centre, bump.width, 300, rng)
-    return sample(lambda points: likelihood(space.shape, space.bodies(points)), guesses, rng)
+    return sample(log_posterior, space.around(bump.centre, bump.width, 300, rng), rng, enough)
 
 
 def _check(profile: Profile, trend: int, prior: Prior | None, seed: int) -> None:

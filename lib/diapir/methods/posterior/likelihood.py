@@ -21,7 +21,7 @@ Array = NDArray[np.float64]
 _MOST_RUNS, _FEWEST_RUNS = 96, 16
 _COEFFICIENTS = np.array([0, 0.2, 0.4, 0.6, 0.8, 0.95])  # between neighbouring errors
 _IF_CORRELATED = np.array([0, 0.3, 0.3, 0.2, 0.15, 0.05])
-_FLOOR = 1e-3  # of the anomaly: no ground is so like a simple body that less misfit counts
+_FLOOR = 3e-4  # of the anomaly: no ground is so like a simple body that less misfit counts
 
 
 def noise_floor(profile: Profile, trend: int) -> float:

@@ -24,13 +24,14 @@ class Prior:
         depth: in m, log-uniform. By default from 1/500 of the profile's length (or the station
             spacing, if that is less) to the whole length.
         centre: in m along the line, uniform. By default to a quarter of the length past each end.
-        radius_ratio: radius over depth, log-uniform, from a pipe to a wide sheet. A sphere or a
-            horizontal cylinder stops at 1, where it reaches the surface.
+        radius_ratio: radius over depth, from a pipe to a wide sheet. R / (R + z) is log-uniform:
+            thin bodies have no preferred size, and over a wide one any thin cover is as likely as
+            another. A sphere or a horizontal cylinder stops at 1, where it reaches the surface.
         stem_ratio: the length of a finite stem over the depth, log-uniform.
         endless: the probability that a stem goes on further than gravity can see.
         correlated: the probability that the errors of neighbouring stations are correlated.
             With 0, every station counts as an independent measurement.
-        uniform_radius: spread the radius evenly over its range, and not its logarithm.
+        uniform_radius: spread `radius_ratio` evenly over its range instead.
 
     >>> Prior(depth=(200, 5000), shapes=("vertical_cylinder", "dome")).depth
     (200.0, 5000.0)
@@ -81,7 +82,7 @@ class Geometry(NamedTuple):
 
 
 class Space:
-    """One shape's prior as a map from the unit cube, in which it is uniform, to bodies.
+    """One shape's prior as a map from the unit cube to bodies, and a density on that cube.
 
     The axes are centre, depth and, where the anomaly depends on them, radius and stem. The last
     part of the stem's axis stands for endless ones. `mirrored` turns the centre's axis round.
@@ -112,12 +113,21 @@ class Space:
         depth = _log_between(self.depths, points[:, 1])
         ratio, stem = np.full(len(points), 0.5), np.full(len(points), math.inf)
         if self.dimensions > 2:
-            spread = _between if self.prior.uniform_radius else _log_between
-            ratio = spread(self.prior.radius_ratio, points[:, 2])
+            ratio = _log_between(self.prior.radius_ratio, points[:, 2])
         if self.dimensions > 3:
             along = points[:, 3] / (1 - self.prior.endless)
             stem[along <= 1] = _log_between(self.prior.stem_ratio, along[along <= 1])
         return Geometry(_between(self.centres, points[:, 0]), depth, ratio * depth, stem * depth)
+
+    def log_density(self, points: Array) -> Array:
+        """The prior's logarithm at each point. It varies along the radius's axis alone."""
+        if self.dimensions == 2:
+            return np.zeros(len(points))
+        low, high = self.prior.radius_ratio
+        ratio, axis = _log_between((low, high), points[:, 2]), math.log(high / low)
+        if self.prior.uniform_radius:
+            return np.log(axis * ratio / (high - low))
+        return np.log(axis / (1 + ratio) / (axis - math.log((1 + high) / (1 + low))))
 
     def around(self, centre: float, width: float, count: int, rng: np.random.Generator) -> Array:
         """Points whose anomalies lie near `centre` and are roughly `width` wide."""

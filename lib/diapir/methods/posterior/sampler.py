@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 _BATCH = 600  # points in a round
 _ROUNDS = 24  # at most
-_ENOUGH = 1000  # effective points at which to stop
-_FREEDOM = 6  # of the Student distributions, whose tails reach what the last round missed
-_LEAF = 30  # effective points that a component needs for its mean and covariance
+_FREEDOM = 4  # of the Student distributions, whose tails reach what the last round missed
+_ELITE = 12  # for each dimension: the heaviest points, which count as 1 each in a fit
+_LEAF = 12  # weight that a component needs for its mean and covariance
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Points with weights that sum to 1, and the logarithm of the likelihood's mean."""
+    """Points with weights that sum to 1, and the logarithm of the target's integral."""
 
     points: Array
     weights: Array
@@ -40,12 +40,12 @@ class Sample:
 
 
 def sample(
-    log_likelihood: Callable[[Array], Array], guesses: Array, rng: np.random.Generator
+    log_target: Callable[[Array], Array], guesses: Array, rng: np.random.Generator, enough: int
 ) -> Sample:
-    """Sample a likelihood under a uniform prior. The first round looks about the `guesses`."""
+    """Sample until there are `enough` effective points, starting from about the `guesses`."""
     dimensions = guesses.shape[1]
     points = rng.random((_BATCH, dimensions))
-    log_values, density = log_likelihood(points), np.full(_BATCH, float(_BATCH))
+    log_values, density = log_target(points), np.full(_BATCH, float(_BATCH))
     proposals = [_Mixture.fitted(guesses, np.ones(len(guesses)))]
     while True:
         fresh = proposals[-1].draw(rng)
@@ -53,14 +53,14 @@ def sample(
         density += proposals[-1].density(points)
         density = np.append(density, _BATCH + _Mixture.joined(proposals).density(fresh))
         points = np.vstack([points, fresh])
-        log_values = np.append(log_values, log_likelihood(fresh))
+        log_values = np.append(log_values, log_target(fresh))
         log_weights = log_values - np.log(density)
         weights = np.exp(log_weights - log_weights.max())
-        if len(proposals) == _ROUNDS or _effective_size(weights) > _ENOUGH:
+        if len(proposals) == _ROUNDS or _effective_size(weights) > enough:
             total = weights.sum()
             return Sample(points, weights / total, log_weights.max() + math.log(total))
-        # Until many points share the weight, the best are made equal, so that no one takes over.
-        elite = 15 * dimensions + 8 * len(proposals)
+        # The heaviest points lie where too few were drawn. Levelling stops one from taking over.
+        elite = _ELITE * dimensions
         ceiling = np.partition(log_weights, -elite)[-elite]
         levelled = np.exp(np.minimum(log_weights - ceiling, 0))
         proposals.append(_Mixture.fitted(points[levelled > 1e-3], levelled[levelled > 1e-3]))
@@ -96,7 +96,7 @@ class _Mixture:
 
     @classmethod
     def fitted(cls, points: Array, weights: Array) -> "_Mixture":
-        leaves = _leaves(points, weights, splits=4)
+        leaves = _leaves(points, weights, splits=5)
         shares, means, covariances = (np.array(column) for column in zip(*leaves, strict=True))
         counts = np.ceil(_BATCH * shares / shares.sum()).astype(np.intp)
         return cls(counts, means, 1.2 * covariances + 1e-13 * np.eye(points.shape[1]))
