@@ -16,11 +16,12 @@ _METHODS = {
 _CLASSICAL = {
     "half_width": "Half-width rule",
     "least_squares": "Least squares",
-    "euler": "Euler deconvolution",
+    "euler": "Euler's equation",
     "normalised_full_gradient": "Normalised full gradient",
 }
 _RULED_OUT = 0.01  # the probability below which a shape's depth is not shown
 _WORSE_FIT = 1.5  # nor is it if its misfit is this many times the best
+_AS_GOOD = 1.1  # and below this many, it is a rival
 _SETTLED = 0.9  # the probability from which a shape counts as resolved
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -122,6 +123,9 @@ def _percent(probability: float) -> str:
 def _verdict(summary: Summary) -> str:
     shape, shapes = summary["shape"], summary.get("shapes", {})
     found = f"{_spoken(shape)} with its {SHAPES[shape].depth_to} {_length(summary['depth_m'])} down"
+    misfits = [fit["rms_misfit_mgal"] for fit in summary["details"].get("fits", {}).values()]
+    if sum(misfit < _AS_GOOD * summary["rms_misfit_mgal"] for misfit in misfits) > 1:
+        return f"Several shapes fit about equally well. The preferred one is a {found}."
     if len(shapes) < 2:
         return f"A {found}."
     chance = shapes[shape]["probability"]

@@ -35,10 +35,13 @@ def choose_columns(table: Table, x: Choice, y: Choice, g: Choice) -> Columns:
         raise DiapirError(f"{table.name}: one column was chosen twice. Choose different ones.")
     numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
     roles = {i: role_of(name) for i, name in enumerate(table.names) if i not in given.values()}
-    for i, role in list(roles.items()):
-        # A column named as gravity or distance stays, to be refused for what is wrong with it.
-        if i not in numeric and not (role in ("gravity", "distance") and any(table.columns[i])):
-            del roles[i]
+    # A column that is needed by its name stays, to be refused for what is wrong with its cells.
+    needed = {"gravity", "distance", "easting", "northing", "x", "y"}
+    needed -= {roles.get(i) for i in numeric}
+    roles = {i: role for i, role in roles.items() if i in numeric or role in needed}
+    if not given and len(roles) == 1:
+        for i in range(len(table.names)):
+            table.numbers(i)  # says what keeps the other column from being read
     if not given and len(roles) == 2 and _says_little(table, roles):
         return _two_columns(table, *roles)
     if not given and len(roles) == 3 and not any(roles.values()):
@@ -128,6 +131,8 @@ def _position(
         )
     if not any(have) and len(roles) > 1:
         raise _ask(table, "nothing says which column is which")
+    if {"easting", "northing"} <= have and not valued:
+        raise _ask(table, "no column of numbers looks like the gravity")
     ranks = (["distance", "x"], ["easting", "northing", "y"], [None], ["station", "line"])
     return _only(table, roles, ranks, "distance", "--x-column"), None
 

@@ -5,16 +5,18 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from diapir.errors import DiapirError, require_choice
-from diapir.io.numbers import is_blank, is_number
+from diapir.io.numbers import is_number
 from diapir.io.text import MAX_BYTES, plain
 
 SPACES = " "
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A)|[/%!]|;(?=\s*[^\W\d][^;]*$))+""")
-_REMARK = re.compile(r"\s+(?:#(?!N/A)|!|//)[^,;\t\"]*$|\s+#\s[^\"]*$")
+_HASH = r"#(?!N/A|[A-Z/0]+[!?])"  # but not a spreadsheet's #N/A or #DIV/0!
+_COMMENT = re.compile(rf"""\s*"?(?:{_HASH}|[/%!]|```|;(?=\s*[^\W\d][^;]*$))+""")
+_REMARK = re.compile(rf"""\s(?:{_HASH}|!|//)[^,;\t"]*$|\s#\s[^"]*$""")
 _MARKER = re.compile(r"\s*(?:line|tie|trend|base|test|random)\s+(\w*\d[\w.:]*)\s*", re.IGNORECASE)
 
 
@@ -60,7 +62,7 @@ def text_rows(lines: list[str], name: str) -> Rows:
     return rows
 
 
-def _close_quote(line: str, following: Any, where: str) -> str:
+def _close_quote(line: str, following: Iterator[tuple[int, str]], where: str) -> str:
     """Join the lines of a quoted cell, but never swallow stations behind a stray quote."""
     for _, more in following:
         if '"' not in more and sum(map(is_number, re.split(r"[,;\t|]", more))) >= 2:
@@ -146,7 +148,7 @@ def _sheet_rows(sheet: Any) -> Rows:
         cells = [_cell_text(value) for value in values]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not is_blank(cells[0]) and (comment := _COMMENT.match(cells[0])):
+        if cells and (comment := _COMMENT.match(cells[0])):
             rows.comments[number] = "\t".join(cells)[comment.end() :]
         else:
             rows.add(number, cells)

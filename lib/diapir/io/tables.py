@@ -1,6 +1,7 @@
 """A file as named columns, with titles, comments and footers set aside. It knows no physics."""
 
 import os
+import re
 from bisect import bisect
 from collections import Counter
 from dataclasses import dataclass
@@ -14,6 +15,12 @@ from diapir.io.headers import Heading, find_header, split_heading
 from diapir.io.numbers import BadNumber, decimal_marks, is_blank, is_number, parse_numbers
 from diapir.io.rows import SPACES, Rows, split, text_rows, workbook_rows
 from diapir.io.text import decode, read_bytes, split_lines
+
+_SUMMARY = re.compile(
+    r"(?:(?:sub|grand )?totals?|sum|summe|mean|average|avg|median|min(?:imum)?|max(?:imum)?|"
+    r"std?\.? ?dev|std|count|جمع|مجموع|میانگین)(?: [^\d]*|:)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +189,8 @@ def _body(
     for line, row in zip(rows.lines[start:stop], rows.cells[start:stop], strict=True):
         if row in headers and not any(map(is_number, row)):
             continue  # the header again, as at the top of each printed page
+        if _SUMMARY.fullmatch(next(filter(None, row))):
+            continue  # a spreadsheet's totals are no station
         if len(row) > width and rows.separator and is_number(next(filter(None, row[width:]), "")):
             raise DiapirError(
                 f"{name}, line {line} has {len(row)} cells where {width} are expected. "

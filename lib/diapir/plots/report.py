@@ -16,6 +16,7 @@ from diapir.methods.estimate import Estimate
 from diapir.plots import bodies, style
 
 Depths = Mapping[str, tuple[float, float, float] | None]
+_SECTION = 0.31  # the depth, over the width, that a section has room for at true aspect
 _MOST_DRAWN = 20_000  # stations; more would only hide one another
 
 
@@ -44,7 +45,7 @@ def profile_report(profile: Profile, estimate: Estimate, title: str, depths: Dep
     With no depths there is no anomaly, and no body is drawn.
     """
     unit, shown = _unit(profile.length), _drawn(len(profile.x))
-    figure, _ = style.figure(0, wide=True, height=1.75)
+    figure, _ = style.figure(0, wide=True, height=1.85)
     panels = figure.subplot_mosaic(
         [["fit", "depths"], ["residual", "depths"], ["section", "depths"]],
         height_ratios=[3, 1.1, 3],
@@ -61,7 +62,7 @@ def profile_report(profile: Profile, estimate: Estimate, title: str, depths: Dep
     below.axhline(0, color=style.GREY, linewidth=0.8)
     below.plot(x, (profile.g - estimate.fitted)[shown], color=style.INK, **_dots(len(x)))
     ends = profile.x[[0, -1]] + np.array([-0.015, 0.015]) * profile.length
-    for axes, label in ((fit, "Gravity (mGal)"), (below, "Residual (mGal)")):
+    for axes, label in ((fit, "Gravity (mGal)"), (below, "Residual\n(mGal)")):
         axes.set(ylabel=label, xlim=ends / LENGTH[unit])
         axes.tick_params(labelbottom=False)
         axes.ticklabel_format(useOffset=False)
@@ -82,12 +83,13 @@ def _draw_section(
     """The body, dashed where its size is one choice among many, and stretched only if it must."""
     metres, span = LENGTH[unit], float(np.ptp(ends))
     body = estimate.body if estimate else None
-    floor = max(bodies.section_floor(body) if body else 0, 0.36 * span)
-    if estimate and estimate.depth < 0.3 * span:
-        floor = 0.36 * span
+    floor = max(bodies.section_floor(body) if body else 0, _SECTION * span)
+    if estimate and estimate.depth < 0.85 * _SECTION * span:
+        floor = _SECTION * span
     bodies.draw_ground(axes, ends, floor, unit)
+    axes.set_anchor("N")
     axes.ticklabel_format(useOffset=False)
-    if floor > 0.37 * span:
+    if floor > _SECTION * span:
         axes.set(aspect="auto", ylabel=f"Depth ({unit}), not to scale")
     if estimate is None or body is None:
         return
@@ -115,7 +117,14 @@ def _draw_depths(axes: Axes, depths: Depths) -> None:
             )
             axes.plot(place, middle, "o", color=colour, ms=6, clip_on=False)
             spread |= bool(high > low)
-    labels = ["\n".join(textwrap.fill(line, 10) for line in label.splitlines()) for label in depths]
+        else:
+            word = "ruled out" if "%" in label else "none found"
+            look = {"rotation": 90, "ha": "center", "va": "center", "color": style.GREY}
+            axes.text(place, 0.5, word, look, transform=axes.get_xaxis_transform())
+    labels = [
+        "\n".join(textwrap.fill(line, 10, break_long_words=False) for line in label.splitlines())
+        for label in depths
+    ]
     axes.set_xticks(range(len(depths)), labels, fontsize="small")
     axes.set(xlim=(-0.5, len(depths) - 0.5), ylim=(1.1 * deepest / LENGTH[unit], 0))
     axes.set(

@@ -75,7 +75,12 @@ def half_width(profile: Profile, shape: str = "sphere", *, trend: int | None = 1
 
 def peak_and_width(x: NDArray, anomaly: NDArray) -> tuple[float, float, float]:
     """The centre, half-width and peak of an evenly sampled anomaly. One flank is enough."""
-    span = 2 * (len(x) // 100) + 1  # a dense profile is smoothed, or noise would end the flank
+    # Unsmoothed noise would end a dense flank early; a first look says how much smoothing is safe.
+    rough = _measure(x, anomaly, 2 * (len(x) // 100) + 1)[1]
+    return _measure(x, anomaly, 2 * int(rough / (x[1] - x[0]) / 8) + 1)
+
+
+def _measure(x: NDArray, anomaly: NDArray, span: int) -> tuple[float, float, float]:
     smooth = np.convolve(np.pad(anomaly, span // 2, "edge"), np.full(span, 1 / span), "valid")
     top = int(np.abs(smooth).argmax())
     height, crossings = smooth / smooth[top], []
