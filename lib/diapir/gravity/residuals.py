@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diapir.errors import DiapirError, require_finite, require_number
+from diapir.errors import DiapirError, require_finite
 from diapir.gravity.features import falloff
 from diapir.gravity.preparation import prepare
 from diapir.gravity.profile import Profile
@@ -17,18 +17,6 @@ def residual(profile: Profile, regional_degree: int | None) -> Profile:
     return Profile(profile.x, profile.g - regional, profile.name, profile.warnings)
 
 
-def require_sign(profile: Profile, contrast: float) -> None:
-    """Refuse a density contrast that cannot cause the profile's anomaly."""
-    if require_number("contrast", contrast) == 0:
-        raise DiapirError("contrast must not be zero: give the body's density minus its host's.")
-    if (profile.g * abs(profile.g)).sum() * contrast < 0:
-        kind, needed = ("low", "negative") if contrast > 0 else ("high", "positive")
-        raise DiapirError(
-            f"A contrast of {contrast:+g} kg/m³ has the wrong sign: the anomaly is a gravity "
-            f"{kind}, which takes a {needed} one. Change the sign, or remove the regional first."
-        )
-
-
 def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.float64]:
     """Where a positive anomaly first falls to `percent` of its peak, to its left and its right.
 
@@ -40,8 +28,8 @@ def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.
     x, a = require_finite("x", x), require_finite("The amplitude", amplitude)
     if (a.max(axis=-1) <= np.maximum(-a.min(axis=-1), 0)).any():
         raise DiapirError(
-            "The anomaly is flat or has the wrong sign for this kind of body. Check the gravity "
-            "column, and remove the regional first."
+            "The anomaly is flat or has the wrong sign: a dense fold gives a high, and salt a "
+            "low. Check the gravity column, and remove the regional (regional_degree)."
         )
     # `falloff` counts from the lowest value. A last sample of zero makes that the zero level.
     closed = np.zeros((*a.shape[:-1], 1))
@@ -52,13 +40,12 @@ def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.
     if (np.array(reaches) > x[-1] - x[0]).any():
         raise DiapirError(
             f"The anomaly does not fall to {percent:g} % of its peak on both sides, so its width "
-            "cannot be measured. Remove the regional, or use a longer profile."
+            "cannot be measured. Remove the regional (regional_degree), or use a longer profile."
         )
     return np.array([x[-1] - reaches[0], x[0] + reaches[1]])
 
 
-def centred(profile: Profile, contrast: float) -> Profile:
-    """The residual of a body of this contrast, with x counted from the middle of its anomaly."""
-    require_sign(profile, contrast)
-    middle = crossings(profile.x, np.sign(contrast) * profile.g, 50).mean()
+def centred(profile: Profile, sign: float) -> Profile:
+    """A residual high (`sign` 1) or low (−1), with x counted from the middle of its anomaly."""
+    middle = crossings(profile.x, sign * profile.g, 50).mean()
     return Profile(profile.x - middle, profile.g, profile.name, profile.warnings)

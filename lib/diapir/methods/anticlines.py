@@ -77,7 +77,7 @@ def ten_features(x: ArrayLike, g: ArrayLike, window: float = 100.0) -> pd.DataFr
 
 def measured_features(profile: Profile, window: float = 100.0) -> pd.DataFrame:
     """The ten features of a residual high whose stations are too few or noisy to read directly."""
-    middle = centred(profile, contrast=1.0)
+    middle = centred(profile, sign=1)
     smooth = prepare(middle, trend=0)
     x = np.linspace(-smooth.reach, smooth.reach, 801)
     return ten_features(x, smooth.sign * smooth.amplitude(abs(x)) + smooth.regional[0], window)

@@ -106,7 +106,7 @@ def four_features(x: ArrayLike, g: ArrayLike) -> pd.DataFrame:
 
 def on_stations(profile: Profile) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Which of `STATIONS` a residual low covers once it is centred, and its gravity at those."""
-    middle = centred(profile, SALT)
+    middle = centred(profile, sign=-1)
     covered = (middle.x[0] <= STATIONS) & (middle.x[-1] >= STATIONS)
     if covered.sum() < _FEWEST_STATIONS:
         raise DiapirError(

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from diapir.errors import DiapirError, require_finite, require_number
 from diapir.gravity.cells import CellGrid
 from diapir.gravity.profile import Caveat, Profile
-from diapir.gravity.residuals import require_sign
 
 # Where the stated noise is out of reach, aim this far above the least misfit that can be had.
 # The last few per cent are bought with wild densities.
@@ -132,10 +131,22 @@ def filling_kernel(
             f"The profile shows no anomaly above its noise of {noise:g} mGal, so there is nothing "
             "to invert. Check the gravity column, and that the noise is in mGal."
         )
-    require_sign(profile, contrast)
+    _require_sign(profile, contrast)
     if grid.x_edges[0] > profile.x[-1] or grid.x_edges[-1] < profile.x[0]:
         raise DiapirError(
             f"The grid ({grid.x_edges[0]:g} to {grid.x_edges[-1]:g} m) is not under the profile "
             f"({profile.x[0]:g} to {profile.x[-1]:g} m). Make it with CellGrid.under."
         )
     return contrast * grid.kernel(profile.x)
+
+
+def _require_sign(profile: Profile, contrast: float) -> None:
+    """Refuse a density contrast that cannot cause the profile's anomaly."""
+    if require_number("contrast", contrast) == 0:
+        raise DiapirError("contrast must not be zero: give the body's density minus its host's.")
+    if (profile.g * abs(profile.g)).sum() * contrast < 0:
+        kind, needed = ("low", "negative") if contrast > 0 else ("high", "positive")
+        raise DiapirError(
+            f"A contrast of {contrast:+g} kg/m³ has the wrong sign: the anomaly is a gravity "
+            f"{kind}, which takes a {needed} one. Change the sign, or remove the regional first."
+        )

@@ -113,7 +113,7 @@ def _draw_cells(axes: Axes, section: Section, cells: NDArray, title: str, truth:
     mesh = axes.pcolormesh(x, depth, cells, cmap=_COLOURS, vmin=-limit, vmax=limit, rasterized=True)
     if grid.columns <= _MOST_NUMBERED:
         for (row, column), value in np.ndenumerate(cells):
-            across, down = x[column] + grid.width / 2, depth[row] + grid.height / 2
+            across, down = float(x[column] + grid.width / 2), float(depth[row] + grid.height / 2)
             text = f"{round(value):d}" if abs(value) < 1e5 else f"{value:.0e}"
             axes.text(across, down, text, ha="center", va="center", size="x-small")
     if isinstance(truth, Polygon):

@@ -20,7 +20,7 @@ def ranking(measures: pd.DataFrame) -> Figure:
     for (label, values), marker in zip(measures.items(), cycle(_MARKERS)):
         axes.plot(measures.index, values, marker=marker, linewidth=0.8, label=label)
     axes.tick_params("x", labelrotation=90, labelsize="small")
-    axes.set(xlabel="Features", ylabel="Inter- over intra-class distance (ratio)", ylim=(0, None))
+    axes.set(xlabel="Features", ylabel="Class separation (no unit)", ylim=(0, None))
     axes.margins(x=0.01)
     style.legend_below(figure, axes)
     return figure
