@@ -87,6 +87,10 @@ SAME = {
     "two tabs": "x_m\t\tg_mGal\n" + rows("{x:g}\t\t{g}"),
     "titles": "Gravity survey, 2021\nDensity,2.67\n\n" + CLEAN,
     "title with numbers": "Line 4 of 12, 2021\nx_m g_mGal\n" + SPACED,
+    "subtitle": "x_km,g_uGal\nProfile A,north side\n" + rows("{km:g},{micro:.1f}"),
+    "translated header": "x_km,g_uGal\nفاصله,گرانی\n" + rows("{km:g},{micro:.1f}"),
+    "units above names": "km,uGal\ndistance,gravity\n" + rows("{km:g},{micro:.1f}"),
+    "comment under a comment": "# x_km g_uGal\n# Profile A\n" + rows("{km:g} {micro:.1f}"),
     "comments": "# Hormoz, line 3\n" + with_line(5, f"375,{G[3]:.4f} # windy\n% base"),
     "header in a comment": "# made by hand\n# x_km g_mGal\n" + rows("{km:g} {g}"),
     "header with spaces": "Distance (km) Bouguer anomaly (mGal)\n" + rows("{km:g} {g}"),
@@ -152,6 +156,22 @@ def test_a_row_without_a_value_is_skipped_and_counted(save, line, blank):
     assert f"1 row with a blank or NaN (line {line})" in caveat.message
 
 
+@pytest.mark.parametrize("first", ["S0,n/a,3", "S0,n/a,n/a", "Base,,,gravity base"])
+def test_a_first_row_without_a_value_is_not_taken_for_the_header(save, first):
+    content = f"Station,x_km,g_uGal,Note\n{first}\n" + rows("S{i},{km:g},{micro:.1f},")
+    profile = read_profile(save(content))
+    np.testing.assert_allclose([profile.x, profile.g], [X, G])
+    assert [caveat.code for caveat in profile.warnings] == ["rows_skipped"]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_second_pass_that_differs_by_noise_and_level_is_averaged(save, step, seed):
+    again = G + 0.3 + np.random.default_rng(seed).normal(0, 0.1 * np.ptp(G), len(G))
+    more = "".join(f"{x},{g}\n" for x, g in zip(X[::step], again[::step], strict=True))
+    np.testing.assert_allclose(read_profile(save(CLEAN + more)).g, (G + again) / 2)
+
+
 def test_a_true_reading_of_minus_999_is_kept(save):
     values = [-990, -995, -999, -1004, -999, -993, -988]
     content = "x_m,g_uGal\n" + "".join(f"{x},{g}\n" for x, g in enumerate(values))
@@ -192,6 +212,9 @@ REFUSED = {
     "unit of 'Anomaly \\(.Gal\\)'": MICRO.encode("cp437"),
     "2 survey lines \\(10, 20\\)": TWO_LINES,
     "2 survey lines \\(A, B\\)": "line,x,g\n" + rows("A,{x:g},{g}") + rows("B,{x:g},{gu}"),
+    "several profiles: near line 24": CLEAN + "# next day\n" + rows("{x:g},{gu}"),
+    "transpose": "x_m," + ",".join(map(str, X)) + "\ng_mGal," + ",".join(map(str, G)),
+    "Esri grid": "ncols 3\nnrows 21\n" + rows("{g} {gu} {micro}"),
     "several sheets: 'a', 'b'": workbook(a=SHEET, b=SHEET),
     "damaged": workbook(a=SHEET)[:900],
     "old .xls": b"\xd0\xcf\x11\xe0" + bytes(99),

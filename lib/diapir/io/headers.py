@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from diapir.io.numbers import is_number
+from diapir.io.numbers import is_blank, is_number
 from diapir.io.units import GRAVITY, LENGTH, read_label
 
 _WORDS = {  # tried in order: gravity_error is an error, and x_utm an easting
@@ -81,10 +81,14 @@ def _is_unit(cell: str) -> bool:
 
 
 def find_header(headings: Sequence[Heading]) -> Heading | None:
-    """The header, with a row of units under it joined on. A comment needs a familiar name."""
+    """The header, with a row of units under it joined on. A comment needs a familiar name.
+
+    Of several candidates the last is taken, unless an earlier one alone gives both units: what
+    follows that is a subtitle, a translation or a damaged station.
+    """
     rows: list[Heading] = []
     for row in headings:
-        filled = [cell for cell in row.cells if re.search(r"\w", cell)]
+        filled = [cell for cell in row.cells if re.search(r"\w", cell) and not is_blank(cell)]
         if rows and len(row.cells) <= len(rows[-1].cells) and _is_row_of_units(filled):
             units = row.cells + [""] * len(rows[-1].cells)
             names = [f"{a} {b}".strip() for a, b in zip(rows[-1].cells, units, strict=False)]
@@ -98,8 +102,15 @@ def find_header(headings: Sequence[Heading]) -> Heading | None:
         [row for row in rows if not row.comment],
     ):
         if choice:
-            return choice[-1]
+            return ([row for row in choice if _gives_units(row)] or choice)[-1]
     return None
+
+
+def _gives_units(row: Heading) -> bool:
+    """Whether a row names a length and gravity with their units, and not as in "every 50 m"."""
+    labels = [read_label(cell) for cell in row.cells if not re.search(r"(?<!\w)\d", cell)]
+    units = {label.unit for label in labels}
+    return bool(units & LENGTH.keys() and units & GRAVITY.keys())
 
 
 def _is_row_of_units(filled: list[str]) -> bool:

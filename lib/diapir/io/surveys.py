@@ -12,7 +12,7 @@ from diapir.gravity.maps import GravityMap, distance_along, is_line
 from diapir.gravity.profile import MIN_STATIONS, Caveat, Profile
 from diapir.io import formats
 from diapir.io.columns import choose_columns
-from diapir.io.headers import role_of
+from diapir.io.lines import line_labels, require_one_line
 from diapir.io.tables import Table, parse_table
 from diapir.io.text import read_bytes
 from diapir.io.units import GRAVITY, LENGTH, read_label, require_unit
@@ -92,6 +92,8 @@ def read_survey(
     if len(position) == 2 and not is_line(*position):
         return GravityMap(position[0], position[1], g, name, doubts)
     x = distance_along(*position) if len(position) == 2 else position[0]
+    if lines is not None:
+        require_one_line(name, x, g, lines[complete])
     return Profile(x, g, name, doubts)
 
 
@@ -110,6 +112,11 @@ def check_options(options: ReadOptions) -> tuple[str | None, str | None]:
 
 def _stations(table: Table, options: ReadOptions) -> tuple[str, list[str], NDArray, NDArray]:
     """The survey's name, and the headings, values and line numbers of the columns to use."""
+    if len(table.lines) < MIN_STATIONS < len(table.names):
+        raise DiapirError(
+            f"Too few stations in {table.name}: each row counts as one, and at least "
+            f"{MIN_STATIONS} are needed. If they run across the page, transpose the table."
+        )
     chosen = choose_columns(
         table, options.get("x_column"), options.get("y_column"), options.get("g_column")
     )
@@ -120,7 +127,7 @@ def _stations(table: Table, options: ReadOptions) -> tuple[str, list[str], NDArr
     name = table.name
     if options.get("g_column") is not None:
         name += f", {table.names[chosen.g] or table.title(chosen.g)}"
-    labels, wanted = _line_labels(table, used), options.get("line")
+    labels, wanted = line_labels(table, used), options.get("line")
     keep = np.ones(len(labels), dtype=bool)
     known = list(dict.fromkeys(labels.tolist()))
     if wanted is not None:
@@ -134,19 +141,6 @@ def _stations(table: Table, options: ReadOptions) -> tuple[str, list[str], NDArr
             "northing to place them by. Choose one with --line."
         )
     return name, [table.names[i] for i in used], values[:, keep], np.array(table.lines)[keep]
-
-
-def _line_labels(table: Table, used: list[int]) -> NDArray[np.str_]:
-    """The survey line of each row. A column that differs in most rows numbers something else."""
-    for i, name in enumerate(table.names):
-        cells = table.columns[i]
-        if i not in used and role_of(name) == "line" and 2 * len(set(cells)) <= len(cells):
-            labels, last = [], ""
-            for cell in cells:  # a spreadsheet may name each line only in its first row
-                last = cell.removeprefix("Line ") or last
-                labels.append(last[:40])
-            return np.array(labels)
-    return np.full(len(table.lines), "")
 
 
 def _no_data(g: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -178,7 +172,10 @@ def _scales(
         unit = given or label.unit or fallback
         if unit is None:
             unit = next(iter(units))
-            notes.append(f"No unit is given for {what}, so {unit} was assumed; set {option}.")
+            column = f" in {heading!r}" if heading else ""
+            notes.append(
+                f"No unit is given for {what}{column}, so {unit} was assumed; set {option}."
+            )
         elif label.unit not in (None, unit) and not label.puzzling:
             notes.append(f"{heading!r} was read in {unit} as {option} asks, against its header.")
         scales.append(units[unit])

@@ -18,10 +18,12 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
 }
 # Digits are the same in every code page, so only the words of the header are at stake.
 _TELLTALES = {"cp1256": ("متر", "گال", "فاصله"), "cp1251": ("Гал", "(км)", "(м)")}
-_NOT_TEXT = {
+_OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
     b"DSBB": "a binary Surfer grid. Save it as a Surfer ASCII grid",
     b"DSRB": "a binary Surfer grid. Save it as a Surfer ASCII grid",
+    b"ncols ": "an Esri grid. Save it as a Surfer ASCII grid, or as columns x, y and value",
+    b"NCOLS ": "an Esri grid. Save it as a Surfer ASCII grid, or as columns x, y and value",
     b"\x1f\x8b": "compressed. Unpack it first",
     b"%PDF": "a PDF. Copy its numbers into a CSV file",
 }
@@ -60,7 +62,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def decode(content: bytes, name: str) -> str:
     """The text of the file `name`, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
-    for start, what in _NOT_TEXT.items():
+    for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise DiapirError(f"{name} is {what}.")
     encoding = _encoding(content)
