@@ -19,30 +19,28 @@ def printed_table(recipe: Recipe, name: str, stage: Stage) -> pd.DataFrame:
     return table.assign(our_shape=shape_names(ours)) if name == "shape" else table.iloc[:, 1:]
 
 
-def both_ways(cascade: Cascade, name: str) -> pd.DataFrame:
-    """A network's test models that no earlier one trained on: the truth and both estimates."""
+def compare(cascade: Cascade, name: str, models: pd.DataFrame) -> pd.DataFrame:
+    """One network's target for measured `models`: the truth, and its estimate both ways."""
     stage = cascade.stages[name]
-    models = stage.rows("test")
+    target = stage.targets[0]
+    estimates = {"true inputs": stage.predict(models), "chained": cascade.predict(models)}
+    return pd.DataFrame({"true": models[target]} | {way: t[target] for way, t in estimates.items()})
+
+
+def _untrained(cascade: Cascade, name: str) -> pd.DataFrame:
+    """A network's test models that no earlier one trained on; failing those, the printed ones."""
+    models = cascade.stages[name].rows("test")
     for earlier in STAGES[1 : STAGES.index(name)]:
         for split in ("training", "validation"):
             models = models[~among(models, cascade.stages[earlier].rows(split))]
-    target = stage.targets[0]
-    if models.empty:
-        models = cascade.recipe.measure(cascade.recipe.printed(name))
-    return pd.DataFrame(
-        {
-            "true": models[target],
-            "true inputs": stage.predict(models)[target],
-            "chained": cascade.predict(models)[target],
-        }
-    )
+    return models if len(models) else cascade.recipe.measure(cascade.recipe.printed(name))
 
 
 def chained_scores(cascade: Cascade) -> pd.DataFrame:
     """R and the mean absolute error of the last three networks on test models, both ways."""
     rows = {}
     for name in STAGES[1:]:
-        table = both_ways(cascade, name)
+        table = compare(cascade, name, _untrained(cascade, name))
         row: dict[str, float] = {"models": len(table)}
         for way in ("true inputs", "chained"):
             row[f"R, {way}"] = correlation(table[way], table["true"])

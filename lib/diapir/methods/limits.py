@@ -8,10 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize_scalar
 
-from diapir.gravity.bodies import SHAPES
+from diapir.gravity.bodies import SHAPES, Body
 from diapir.gravity.preparation import prepare
 from diapir.gravity.profile import Profile
+from diapir.methods.amplitude import fit_amplitude
 from diapir.methods.cascade import Stage
+from diapir.methods.estimate import Estimate
 from diapir.methods.model_sets import DENSITY, DEPTH, RADIUS, model_table, surveys
 from diapir.methods.recipes import Recipe
 
@@ -62,29 +64,29 @@ def depth_error(stages: Sequence[Stage], measured: pd.DataFrame, models: pd.Data
 
 def best_single_body(
     x: ArrayLike, g: ArrayLike, shapes: Sequence[str] = tuple(SHAPES)
-) -> tuple[str, float, NDArray[np.float64]]:
-    """The shape, depth (m) and anomaly of the one body under x = 0 that fits `g` best.
+) -> tuple[Body, NDArray[np.float64]]:
+    """The one body under x = 0 (m) that fits `g` best, and its curve with the fitted base level.
 
-    Its radius is half its depth; its density and a base level are free.
+    Its radius is a third of its depth.
     """
-    x, g = np.asarray(x, dtype=np.float64), np.asarray(g, dtype=np.float64)
+    profile = Profile(x, g)
 
-    def fitted(shape: str, depth: float) -> NDArray[np.float64]:
-        anomaly = SHAPES[shape](depth, depth / 2, 1.0).gravity(x)
-        design = np.column_stack([anomaly / anomaly.max(), np.ones(len(x))])
-        return design @ np.linalg.lstsq(design, g)[0]
+    def fit(log_depth: float, shape: str) -> Estimate:
+        depth = np.exp(log_depth)
+        return fit_amplitude(profile, SHAPES[shape](depth, depth / 3, 1.0), centre=0.0, trend=0)
 
     def misfit(log_depth: float, shape: str) -> float:
-        return float(np.sum((g - fitted(shape, np.exp(log_depth))) ** 2))
+        return float(np.sum((profile.g - fit(log_depth, shape).fitted) ** 2))
 
-    bounds = np.log(np.ptp(x) * np.array([0.005, 1]))
-    fits = {shape: minimize_scalar(misfit, bounds=bounds, args=(shape,)) for shape in shapes}
-    shape = min(fits, key=lambda name: fits[name].fun)
-    depth = float(np.exp(fits[shape].x))
-    return shape, depth, fitted(shape, depth)
+    bounds = np.log(profile.length * np.array([0.005, 1]))
+    found = {shape: minimize_scalar(misfit, bounds=bounds, args=(shape,)) for shape in shapes}
+    shape = min(found, key=lambda name: found[name].fun)
+    best = fit(found[shape].x, shape)
+    assert best.body is not None
+    return best.body, best.fitted
 
 
 def tolerable_noise(x: ArrayLike, g: ArrayLike, shapes: Sequence[str] = tuple(SHAPES)) -> float:
     """The noise, in per cent of the peak, below which one body misses `g` by three deviations."""
-    missed = np.asarray(g) - best_single_body(x, g, shapes)[2]
+    missed = np.asarray(g) - best_single_body(x, g, shapes)[1]
     return 100 * float(np.linalg.norm(missed) / 3 / np.abs(g).max())

@@ -85,9 +85,11 @@ class Training:
         return correlation(*self.pairs(split))
 
     def __repr__(self) -> str:
+        starts = len(self.restart_errors)
+        choice = f", best of {starts} starts" if starts > 1 else ""
         return (
-            f"{self.network.perceptron} network on {len(self.inputs)} examples, best of "
-            f"{len(self.restart_errors)} starts: {self.stop_reason} after "
+            f"{self.network.perceptron} network on {len(self.inputs)} examples{choice}: "
+            f"{self.stop_reason} after "
             f"{len(self.descent.path) - 1} epochs, weights of epoch {self.best_epoch} kept"
         )
 

@@ -36,5 +36,5 @@ def curves(
     draw_curves(axes, x, lines, marker, xlabel=xlabel, ylabel=ylabel, **settings)
     labels = list(lines)
     if len(labels) > 1:
-        style.legend_below(figure, axes, max(1, min(4, 64 // (8 + max(map(len, labels))))))
+        style.legend_below(figure, axes, max(1, min(4, 82 // (8 + max(map(len, labels))))))
     return figure

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 from diapir.gravity.bodies import Body, Dome, RootedBody
-from diapir.gravity.constants import KM
+from diapir.gravity.constants import G_CM3, KM
+from diapir.gravity.profile import Profile
 from diapir.plots import style
 
 _METRES = {"m": 1.0, "km": KM}
@@ -66,9 +67,16 @@ def section_floor(*bodies: Body) -> float:
 
 
 def anomalies_over_bodies(
-    bodies: Mapping[str, Body], x: ArrayLike, floor: float | None = None, unit: str = "km"
+    bodies: Mapping[str, Body],
+    x: ArrayLike,
+    floor: float | None = None,
+    unit: str = "km",
+    curves: Mapping[str, ArrayLike] | None = None,
 ) -> Figure:
-    """The anomalies of labelled bodies at offsets `x` (m), above the bodies themselves."""
+    """The anomalies of labelled bodies at offsets `x` (m), above the bodies themselves.
+
+    A label in `curves` is drawn with that curve instead of its body's own.
+    """
     x = np.asarray(x)
     floor = floor or section_floor(*bodies.values())
     figure, (above, below) = profile_and_section(x[[0, -1]], floor, unit)
@@ -76,17 +84,41 @@ def anomalies_over_bodies(
     for index, (label, body) in enumerate(bodies.items()):
         colour = style.SHAPE_COLOURS[body.shape] if one_of_each else f"C{index}"
         look: dict[str, Any] = {"color": colour, "linestyle": _DASHES[index % len(_DASHES)]}
-        above.plot(x / _METRES[unit], body.gravity(x), label=label, **look)
+        g = (curves or {}).get(label, body.gravity(x))
+        above.plot(x / _METRES[unit], g, label=label, **look)
         draw_body(below, body, floor, unit=unit, **look)
     style.legend_below(figure, above, 3 if max(map(len, bodies)) < 20 else 1)
-    return figure
+    return style.mark(figure, "synthetic")
+
+
+def guess_over_profile(
+    profile: Profile, guess: Body, fitted: ArrayLike, truth: Body | None
+) -> Figure:
+    """A synthetic profile and the curve `fitted` for a guess, above the guess and the `truth`."""
+    floor = 0.4 * profile.length
+    figure, (above, below) = profile_and_section(profile.x[[0, -1]], floor)
+    above.plot(profile.x / KM, profile.g, ".", color=style.INK, label="stations")
+    above.plot(profile.x / KM, fitted, "--", color=style.RED, label="your guess")
+    draw_body(below, guess, floor, color=style.RED, linestyle="--")
+    if truth:
+        draw_body(below, truth, floor, color=style.BLUE, label="the truth")
+    figure.legend(loc="outside lower center", ncols=3)
+    return style.mark(figure, "synthetic")
+
+
+def describe(body: Body) -> str:
+    """A body's shape and size in the thesis's units."""
+    size = f"z {body.depth / KM:.3g} km, R {body.radius / KM:.3g} km"
+    density = f"{body.density / G_CM3:.3g} g/cm³".replace("-", "−")
+    return f"{body.shape.replace('_', ' ')}: {size}, {density}"
 
 
 def anomaly_map(
-    easting: ArrayLike, northing: ArrayLike, g: ArrayLike, line: ArrayLike | None = None
+    easting: ArrayLike, northing: ArrayLike, g: ArrayLike, title: str, line: ArrayLike | None = None
 ) -> Figure:
     """Contours of `g` (mGal) on a grid in m. `line` is a profile's two ends, as map points."""
     figure, axes = style.figure(height=1.15)
+    figure.set_layout_engine("compressed")
     east, north = np.divide(easting, KM), np.divide(northing, KM)
     filled = axes.contourf(east, north, g, levels=12)
     axes.contour(filled, colors="white", linewidths=0.4, linestyles="-")
@@ -94,5 +126,5 @@ def anomaly_map(
     if line is not None:
         axes.plot(*np.divide(line, KM).T, "o-", color=style.RED, label="profile")
         style.legend_below(figure, axes)
-    axes.set(xlabel="Easting (km)", ylabel="Northing (km)", aspect="equal")
+    axes.set(xlabel="Easting (km)", ylabel="Northing (km)", title=title, aspect="equal")
     return figure

@@ -1,7 +1,5 @@
 """The cascade: its plan, its training models, and its work on a profile."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -12,7 +10,7 @@ from diapir.gravity.constants import KM
 from diapir.gravity.preparation import Prepared
 from diapir.methods.cascade import Stage, forward_check
 from diapir.methods.model_sets import DENSITY, DEPTH, RADIUS
-from diapir.networks.training import SPLITS, correlation
+from diapir.networks.training import SPLITS
 from diapir.plots import style
 from diapir.plots.bodies import draw_body, profile_and_section, section_floor
 
@@ -89,20 +87,6 @@ def training_set(stage: Stage) -> Figure:
         axes.set(xlabel=_LABELS[DEPTH], ylabel=_LABELS[name])
     style.legend_below(figure, axes)
     return style.mark(figure, "synthetic models")
-
-
-def estimates_against_truth(tables: Mapping[str, pd.DataFrame], label: str) -> Figure:
-    """A panel for each table: every other column against its "true" one, with R."""
-    figure, panels = style.figure(1, len(tables), wide=len(tables) > 1, squeeze=False)
-    for axes, (title, table) in zip(panels[0], tables.items(), strict=True):
-        ends = [table["true"].min(), table["true"].max()]
-        axes.plot(ends, ends, ":", color=style.GREY)
-        for marker, name in zip("ox+", table.columns.drop("true"), strict=False):
-            text = f"{name}: R = {correlation(table[name], table['true']):.4f}"
-            axes.plot(table["true"], table[name], marker, fillstyle="none", label=text)
-        axes.set(title=title, xlabel=f"True {label}", ylabel=f"Estimated {label}")
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, columnspacing=1)
-    return style.mark(figure, "synthetic test models")
 
 
 def preparation(prepared: Prepared) -> Figure:

@@ -7,7 +7,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from diapir.gravity.constants import KM
 from diapir.gravity.features import AREA_LIMIT, falloff
+from diapir.gravity.profile import Profile
 from diapir.plots import style
 
 _AXES = {"xlabel": "Distance from the centre (km)", "ylabel": "Amplitude (mGal)"}
@@ -85,3 +87,15 @@ def shape_plane(examples: pd.DataFrame) -> Figure:
     axes.set(xlabel="F1 (no unit)", ylabel="F2 (no unit)")
     style.legend_below(figure, axes)
     return figure
+
+
+def measured_flank(x: NDArray, exact: NDArray, taken: NDArray, profile: Profile) -> Figure:
+    """The curve that features were `taken` from, over the exact flank and the stations of a low."""
+    figure, axes = style.figure()
+    axes.plot(abs(profile.x) / KM, -profile.g, ".", color=style.GREY, ms=3, label="stations")
+    axes.plot(x, exact, "--", color=style.ORANGE, label="exact")
+    axes.plot(x, taken, color=style.BLUE, linewidth=1.1, label="as measured")
+    draw_levels(axes, x, taken)
+    axes.set(xlim=(0, x[-1]), **_AXES)
+    style.legend_below(figure, axes)
+    return style.mark(figure, "synthetic profile")

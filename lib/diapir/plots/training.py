@@ -10,6 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from diapir.networks.training import SPLITS, Training
 from diapir.plots import style
 
+_SOURCE = "synthetic examples"  # true of every network in the workbook
+
 
 def _labelled(text: str, unit: str) -> str:
     return f"{text} ({unit or 'no unit'})"
@@ -24,7 +26,7 @@ def performance(training: Training, unit: str = "") -> Figure:
     figure, axes = style.figure()
     _draw_performance(axes, training, unit)
     style.legend_below(figure, axes)
-    return figure
+    return style.mark(figure, _SOURCE)
 
 
 def _draw_performance(axes: Axes, training: Training, unit: str) -> None:
@@ -55,7 +57,7 @@ def error_histogram(training: Training, unit: str = "") -> Figure:
     axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel=_labelled("Target − output", unit), ylabel="Count")
     style.legend_below(figure, axes)
-    return figure
+    return style.mark(figure, _SOURCE)
 
 
 def output_by_sample(
@@ -73,7 +75,7 @@ def output_by_sample(
         axes.set_ylabel(_labelled(name, unit))
     axes.set_xlabel("Example")
     style.legend_below(figure, axes)
-    return figure
+    return style.mark(figure, _SOURCE)
 
 
 def regression(training: Training, unit: str = "") -> Figure:
@@ -82,7 +84,7 @@ def regression(training: Training, unit: str = "") -> Figure:
     for axes, split in zip(panels, (*SPLITS, "all"), strict=True):
         _draw_regression(axes, training, split, unit)
     panels[0].set_ylabel(_labelled("Output", unit))
-    return figure
+    return style.mark(figure, _SOURCE)
 
 
 def _draw_regression(axes: Axes, training: Training, split: str, unit: str) -> None:
@@ -105,4 +107,4 @@ def overview(training: Training, unit: str = "") -> Figure:
     _draw_regression(right, training, "test", unit)
     right.set_ylabel(_labelled("Output", unit))
     style.legend_below(figure, left)
-    return figure
+    return style.mark(figure, _SOURCE)

@@ -52,7 +52,7 @@ class Chapter:
         self._numbers: dict[str, Any] = {}
         self._claims: dict[str, dict[str, Any]] = {}
         style.use(journal)
-        pd.options.display.float_format = "{:.4g}".format
+        pd.options.display.float_format = "{:.5g}".format
 
     def figure(self, name: str, figure: Figure, alt: str | None = None) -> Image:
         """Keep a figure as `fig_<name>`, and return its picture for the notebook to show."""

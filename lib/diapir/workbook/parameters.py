@@ -57,6 +57,13 @@ def positive(name: str, value: Any) -> float:
     return require_positive(f"Parameter {name}", literal(value))
 
 
+def nonzero(name: str, value: Any) -> float:
+    """A finite number of either sign."""
+    if not (result := number()(name, value)):
+        raise DiapirError(f"Parameter {name} must not be zero.")
+    return result
+
+
 def flag(name: str, value: Any) -> bool:
     """True or false."""
     result = literal(value)

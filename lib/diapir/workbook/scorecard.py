@@ -62,7 +62,7 @@ def _short(value: float | str | None) -> str:
     """Four digits, and more just under 1, where a correlation's digits begin after its nines."""
     if value is None or isinstance(value, str):
         return value or ""
-    return f"{value:.6f}" if 0.99 < value < 1 else f"{value:.4g}"
+    return f"{value:.{6 if 0.99 < value < 1 else 4}g}"
 
 
 def _note(answer: Answer | None) -> str:

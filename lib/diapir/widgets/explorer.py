@@ -1,0 +1,86 @@
+"""Controls above a picture that is redrawn when one of them changes."""
+
+import base64
+import html
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets
+from matplotlib.figure import Figure
+
+from diapir.errors import DiapirError
+from diapir.plots import style
+from diapir.widgets.canvas import Canvas
+
+Drawing = tuple[Figure | None, str]  # the picture, and HTML to go above it
+
+_LABELS = {"description_width": "initial"}
+
+
+class Explorer(ipywidgets.VBox):
+    """Calls `draw` with the value of each control by name. An error takes the picture's place.
+
+    The picture is an Image widget. An Output widget would wait for a browser, and can hang a
+    notebook that runs without one.
+    """
+
+    def __init__(self, draw: Callable[..., Drawing], **controls: Any) -> None:
+        self.controls, self._draw, self._canvas = controls, draw, Canvas()
+        self.message, self.status = ipywidgets.HTML(), ipywidgets.Label(layout={"width": "80px"})
+        self.picture = ipywidgets.Image(format="png", layout={"max_width": "100%"})
+        panel = ipywidgets.HBox([*controls.values(), self.status], layout={"flex_flow": "row wrap"})
+        super().__init__([panel, self.message, ipywidgets.HBox([self.picture])])
+        self.layout.align_items = "flex-start"
+        for control in controls.values():
+            control.observe(self.redraw, "value")
+        self.redraw()
+
+    def redraw(self, _change: object = None) -> None:
+        self.status.value = "Working…"
+        try:
+            figure, text = self._draw(**{n: c.value for n, c in self.controls.items()})
+            picture = self._canvas.render(figure) if figure else b""
+        except Exception as error:  # ipywidgets would hide it in a log
+            kind = "" if isinstance(error, DiapirError) else f"{type(error).__name__}: "
+            picture = b""
+            text = f'<b role="alert" style="color:{style.RED}">{html.escape(f"{kind}{error}")}</b>'
+        self.message.value, self.picture.value = text, picture
+        self.picture.layout.display = None if picture else "none"
+        self.status.value = ""
+
+    def __repr__(self) -> str:
+        return "An interactive explorer: run this notebook in JupyterLab to use it."
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        """Where widgets cannot run, as in the book, a still of the picture stands in."""
+        still = f"<p><em>{self!r}</em></p>"
+        if self.picture.value:
+            encoded = base64.b64encode(self.picture.value).decode()
+            still += f'<img alt="The explorer as it starts" src="data:image/png;base64,{encoded}">'
+        return super()._repr_mimebundle_(**kwargs) | {"text/plain": repr(self), "text/html": still}
+
+
+def slider(label: str, value: float, low: float, high: float, step: float) -> Any:
+    """A slider that acts when it is let go. Whole-number arguments give whole-number values."""
+    whole = all(isinstance(number, int) for number in (value, low, high, step))
+    kind = ipywidgets.IntSlider if whole else ipywidgets.FloatSlider
+    look = {"style": _LABELS, "layout": {"width": "380px"}, "continuous_update": False}
+    return kind(value, min=low, max=high, step=step, description=label, **look)
+
+
+def menu(label: str, names: Any, value: str | None = None) -> Any:
+    """A choice between names, shown without their underscores."""
+    options = [(name.replace("_", " "), name) for name in names]
+    chosen = value or options[0][1]
+    return ipywidgets.Dropdown(options=options, value=chosen, description=label, style=_LABELS)
+
+
+def tick(label: str, value: bool = False) -> Any:
+    return ipywidgets.Checkbox(value, description=label, indent=False, layout={"width": "200px"})
+
+
+def field(label: str, hint: str) -> Any:
+    """A line of text that acts on Enter."""
+    return ipywidgets.Text(
+        description=label, placeholder=hint, continuous_update=False, style=_LABELS
+    )

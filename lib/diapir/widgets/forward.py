@@ -1,0 +1,91 @@
+"""Explorers of the forward problem: bodies, their ambiguity, and their features."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from diapir.gravity.bodies import SHAPES, Body, RootedBody, Sphere
+from diapir.gravity.constants import KM
+from diapir.gravity.features import features as measure
+from diapir.gravity.preparation import prepare
+from diapir.gravity.synthetic import synthetic_profile
+from diapir.methods.model_sets import make_body
+from diapir.plots.bodies import anomalies_over_bodies, describe
+from diapir.plots.features import measured_flank
+from diapir.widgets.explorer import Drawing, Explorer, menu, slider, tick
+
+_X = np.linspace(-12, 12, 161) * KM
+_FLOOR = 9 * KM
+_LARGEST_RADIUS_KM = 3.0
+
+
+def bodies() -> Explorer:
+    """Choose a shape, move it and size it; the previous curve can stay for comparison."""
+    shown: list[Body] = [make_body("sphere", 4.0, 1.5, -0.3)]
+
+    def draw(shape: str, depth: float, radius: float, density: float, keep: bool) -> Drawing:
+        body = make_body(shape, depth, radius, density)
+        if body not in shown[:1]:
+            shown[:] = [body, *shown[:1]]
+        labels = zip(("", "before, "), shown if keep else shown[:1], strict=False)
+        figure = anomalies_over_bodies(
+            {f"{when}{describe(b)}": b for when, b in labels}, _X, _FLOOR
+        )
+        return figure, f"Peak {body.gravity(0):.3g} mGal. Depth is to the {body.depth_to}."
+
+    shape, depth = menu("Shape", SHAPES), slider("Depth (km)", 3.0, 0.5, 5.5, 0.1)
+    radius = slider("Radius (km)", 1.5, 0.2, _LARGEST_RADIUS_KM, 0.1)
+
+    def keep_underground(_change: object) -> None:
+        rooted = issubclass(SHAPES[shape.value], RootedBody)
+        radius.max = _LARGEST_RADIUS_KM if rooted else min(depth.value, _LARGEST_RADIUS_KM)
+
+    for control in (shape, depth):  # observed first, so that it acts before any redraw
+        control.observe(keep_underground, "value")
+    density = slider("Density (g/cm³)", -0.3, -1.0, 1.0, 0.05)
+    keep = tick("Keep the previous curve", True)
+    return Explorer(draw, shape=shape, keep=keep, depth=depth, radius=radius, density=density)
+
+
+def ambiguity() -> Explorer:
+    """Change a sphere's radius; its density follows, and the anomaly stands still."""
+    first = Sphere(depth=5000, radius=2500, density=-250)
+
+    def draw(radius: float, same_mass: bool) -> Drawing:
+        density = (
+            first.density * (first.radius / (radius * KM)) ** 3 if same_mass else first.density
+        )
+        other = replace(first, radius=radius * KM, density=density)
+        pair = {f"fixed {describe(first)}": first, f"your {describe(other)}": other}
+        gap = abs(other.gravity(_X) - first.gravity(_X)).max()
+        return anomalies_over_bodies(pair, _X, _FLOOR), f"The curves differ by {gap:.3f} mGal."
+
+    radius = slider("Radius (km)", 1.8, 1.4, 4.0, 0.1)
+    return Explorer(draw, radius=radius, same_mass=tick("Keep the mass", True))
+
+
+def features() -> Explorer:
+    """Spoil a synthetic survey, and see the features with and without preparation."""
+    flank = np.linspace(0, 10, 101)
+
+    def draw(shape: str, noise: float, spacing: int, seed: int, smooth: bool) -> Drawing:
+        body = make_body(shape, 3.0, 1.5, -0.3)
+        stations = np.linspace(-10, 10, 2 * round(10 * KM / spacing) + 1) * KM
+        profile = synthetic_profile(body, stations, noise=noise / 100, seed=seed)
+        exact = -body.gravity(flank * KM)
+        taken = np.interp(flank * KM, profile.x, -profile.g)
+        if smooth:
+            taken = prepare(profile).amplitude(flank * KM)
+            taken += np.mean(exact - taken)  # for the eye: no feature depends on the base level
+        true, found = measure(flank, exact), measure(flank, taken)
+        errors = ", ".join(f"<b>{n}</b> {found[n] / true[n] - 1:+.0%}" for n in true)
+        return measured_flank(flank, exact, taken, profile), f"Error of each feature: {errors}"
+
+    return Explorer(
+        draw,
+        shape=menu("Shape", SHAPES),
+        smooth=tick("Prepare the profile"),
+        noise=slider("Noise (% of peak)", 2.0, 0.0, 10.0, 0.5),
+        spacing=slider("Station spacing (m)", 200, 100, 2000, 100),
+        seed=slider("Seed", 0, 0, 19, 1),
+    )

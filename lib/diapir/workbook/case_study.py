@@ -1,0 +1,73 @@
+"""What the Humble and Hormoz chapters share: their parameters, and their answers to the claims."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from diapir.gravity.features import FeatureRules
+from diapir.gravity.preparation import Prepared
+from diapir.io.published import published
+from diapir.methods.cascade import train_cascade
+from diapir.methods.cascade_scores import published_measures
+from diapir.methods.model_sets import DENSITY, DEPTH, RADIUS, STEM_TOP
+from diapir.methods.recipes import Recipe
+from diapir.workbook import parameters as check
+from diapir.workbook.chapter import Chapter
+
+CHECKS: dict[str, check.Check] = {
+    "profile": check.optional(check.path),
+    "trend": check.integer(0, 3),
+    "seeds": check.integer(),
+    "restarts": check.integer(),
+    "size_rule": check.list_of(check.number(0, 1)),
+    "stem_length_km": check.optional(check.number(0)),
+    "levels_from_peak": check.flag,
+    "area_above_minimum": check.flag,
+    "training_noise": check.number(0, 0.2),
+}
+_FIELD = {
+    "shape": "shape",
+    "depth": DEPTH,
+    "top": DEPTH,
+    "cylinder_top": STEM_TOP,
+    "radius": RADIUS,
+    "density": DENSITY,
+}
+
+
+def with_choices(recipe: Recipe, given: dict[str, Any], length: float) -> Recipe:
+    """`recipe` for a profile `length` km long, with the choices among a chapter's parameters."""
+    sizes: Any = tuple(given["size_rule"])
+    stem = given["stem_length_km"]
+    return replace(
+        recipe,
+        length=round(length, 1),
+        restarts=given["restarts"],
+        sizes=sizes if recipe.body == "sphere" else recipe.sizes,
+        dome_sizes=sizes,
+        stem_length=math.inf if stem is None else stem,
+        rules=FeatureRules(given["levels_from_peak"], given["area_above_minimum"]),
+        noise=given["training_noise"],
+    )
+
+
+def one_seed(recipe: Recipe, prepared: Prepared, seed: int) -> dict[str, Any]:
+    """Train the whole cascade, and take every number that the thesis reports."""
+    cascade = train_cascade(recipe, seed)
+    estimate = cascade.read(prepared)
+    field = {f"field.{name}": estimate[key] for name, key in _FIELD.items() if key in estimate}
+    return published_measures(cascade) | field
+
+
+def answer_claims(
+    chapter: Chapter, recipe: Recipe, runs: pd.DataFrame, notes: dict[str, str]
+) -> pd.DataFrame:
+    """Answer a site's claims from a table of `one_seed` results, and return the verdicts."""
+    for claim in published("claims")["id"]:
+        site, _, measure = claim.partition(".")
+        if site == recipe.name.lower():
+            stand_in = measure.startswith("field.") and chapter.parameters["profile"] is None
+            chapter.claim(claim, runs[measure], notes.get(measure, ""), stand_in=stand_in)
+    return chapter.verdicts()
