@@ -1,0 +1,68 @@
+"""Gather the executed chapters, the scorecard and the manual, and have Sphinx make a site."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+from sphinx.cmd.build import build_main
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+SOURCE, SITE = ROOT / "build" / "book-source", ROOT / "build" / "book"
+PARTS = {
+    "The thesis": "notebooks/0[0-6]_*",
+    "Beyond the thesis": "notebooks/0[78]_*",
+    "The companion papers": "notebooks/09_*\nnotebooks/1[0-2]_*",
+    "Results": "notebooks/13_*\nClaims and main figures <figures/README>",
+    "Manual": "docs/*\ndata/README",
+}
+
+
+def copy_chapter(name: str) -> None:
+    """Copy an executed notebook, less what only papermill and a live kernel can use."""
+    notebook = nbformat.read(ROOT / "build" / "executed" / name, as_version=4)
+    notebook.metadata.pop("widgets", None)
+    notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.tags]
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    (SOURCE / "notebooks").mkdir(exist_ok=True)
+    nbformat.write(notebook, SOURCE / "notebooks" / name)
+
+
+def gather() -> None:
+    """Lay the pages out as in the repository, so that their links hold."""
+    shutil.rmtree(SOURCE, ignore_errors=True)
+    for folder in ("docs", "figures", "data"):
+        shutil.copytree(ROOT / folder, SOURCE / folder, ignore=shutil.ignore_patterns("book"))
+    for name in ("LICENSE", "CITATION.cff"):
+        shutil.copy(ROOT / name, SOURCE)
+    for notebook in (ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"):
+        copy_chapter(notebook.name)
+    scorecard = SOURCE / "figures" / "README.md"
+    text = re.sub(r"\]\((\w+)/\)", r"](../notebooks/\1.ipynb)", scorecard.read_text("utf-8"))
+    scorecard.write_text(text, "utf-8")
+    contents = [
+        f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{pages}\n```"
+        for caption, pages in PARTS.items()
+    ]
+    front = (ROOT / "README.md").read_text("utf-8")
+    (SOURCE / "index.md").write_text("\n\n".join([front, *contents]), "utf-8")
+
+
+if __name__ == "__main__":
+    gather()
+    shutil.rmtree(SITE, ignore_errors=True)
+    options = [
+        "--quiet",
+        "--fail-on-warning",
+        "--conf-dir",
+        HERE,
+        "--doctree-dir",
+        SOURCE / ".cache",
+    ]
+    if status := build_main(list(map(str, [*options, SOURCE, SITE]))):
+        sys.exit(status)
+    print(f"Open {(SITE / 'index.html').relative_to(ROOT)} in a browser.")

@@ -1,0 +1,28 @@
+# For conda users. `make` does not use this file: it installs requirements.lock into .venv.
+name: diapir
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - keras>=3.8
+  - matplotlib>=3.9
+  - nbformat>=5.10
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pooch>=1.8
+  - rich>=13.7
+  - scikit-learn>=1.6
+  - scipy>=1.14
+  - tensorflow>=2.18
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - typer>=0.15
+  - pip:
+      - --editable .
