@@ -18,7 +18,8 @@ def anomalies(shape: str, offset: Array, depth: Array, radius: Array, length: Ar
     """Gravity in mGal for each kg/m³ of contrast, with a row of `offset` (m) for each body.
 
     `length` is that of the stem and may be infinite; a shape without a stem ignores it. The error
-    is typically a ten-thousandth of the peak, and grows over the rim of a very flat body.
+    is typically a ten-thousandth of the peak. The step over the rim of a very flat body is spread
+    over a sixtieth of its radius.
     """
     depth, radius, length = depth[:, None], radius[:, None], length[:, None]
     if shape == "sphere":

@@ -20,7 +20,6 @@ from diapir.methods.structure import (
 Array = NDArray[np.float64]
 _CHANCE = 0.01  # how often noise alone may pass each test
 _NEGLIGIBLE = 0.01  # rms misfit, as a share of the anomaly, that is never called poor
-_NOISY = 0.06  # and above which a smooth one is never put down to interpolated noise
 _FLANK = 0.6  # share of its peak that an anomaly must have fallen below at both ends
 _PEAK_STATIONS = 3  # that must lie above half the peak
 _NOISE_PIECES = 12  # smooth values that change more often than this along a line may be noise
@@ -148,17 +147,19 @@ def _poor_fit(
 def _structured(x: Array, residual: Array, anomaly: Array, columns: Array, relief: float) -> bool:
     """Whether neighbouring residuals agree, or one more bump would explain them."""
     values = len(x)
-    if _like_interpolated_noise(residual) and residual.std() < _NOISY * relief:
-        values = round(_pieces(residual))
+    # A smooth misfit passes for noise only if there is so much of it that it averages to little.
+    averaged = residual.std() / np.sqrt(_pieces(residual))
+    if _like_interpolated_noise(residual) and averaged < _NEGLIGIBLE * relief:
+        values = round(_pieces(residual) / 1.5)  # interpolation takes a third off the variance
     else:
         for runs in {values, min(values, 100), min(values, 30)}:  # a pattern may hide at one scale
             means = run_means(residual, even_starts(values, runs))
             if _agreement(means) > 1.6 / np.sqrt(runs):
                 return True
-    # Moving or stretching the body is the first fit's business, and must not hide the second.
+    # Moving or stretching the body is the first fit's business, not a sign of a second one.
     slope = np.gradient(anomaly, x)
     freed = np.column_stack([columns, anomaly, slope, slope * (x - x.mean())])
     freed /= np.abs(freed).max(axis=0) + np.finfo(float).tiny
     second = strongest_bump(x, residual, freed)(x)
     after = without(np.column_stack([freed, second]), residual)
-    return _gain_is_real(residual, after, values, freed.shape[1])
+    return _gain_is_real(without(freed, residual), after, values, freed.shape[1])

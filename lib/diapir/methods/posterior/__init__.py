@@ -69,13 +69,16 @@ def estimate(
     relief = without(columns, profile.g)
     mirrored = bool((profile.x - (profile.x[0] + profile.x[-1]) / 2) @ relief**2 > 0)
     spaces = [Space(name, prior, profile, density is not None, mirrored) for name in names]
-    bump = strongest_bump(profile.x, profile.g, columns)
+    turn = -1 if mirrored else 1
+    x = turn * profile.x[::turn]
+    bump = strongest_bump(x, profile.g[::turn], columns[::turn])
+    guess = Bump(turn * bump.centre, bump.width)
 
     def solve(span: float, enough: int) -> _Solution:
         correlated = 1.0 if span >= SMOOTH else prior.correlated
-        starts = run_starts(profile.x, bump, span)
-        likelihood = Likelihood(profile, starts, trend, correlated, density)
-        samples = [_explore(likelihood, space, bump, seed, enough) for space in spaces]
+        counts = np.diff(run_starts(x, bump, span), append=len(x))[::turn]
+        likelihood = Likelihood(profile, counts, trend, correlated, density)
+        samples = [_explore(likelihood, space, guess, seed, enough) for space in spaces]
         chances = softmax([each.log_evidence for each in samples])
         shapes = {
             space.shape: ShapeEstimate(float(chance), depth_interval(space, each))
@@ -87,7 +90,7 @@ def estimate(
     # Smooth errors mean that the detail between the real stations is an interpolator's, not data.
     # If the plain bump leaves any, a rough first fit shows how much of that is the bump's fault.
     span, floor = 1.0, noise_floor(profile, trend)
-    beyond_bump = without(np.column_stack([columns, bump(profile.x)]), relief)
+    beyond_bump = without(np.column_stack([columns, guess(profile.x)]), relief)
     if prior.correlated and correlation_span(beyond_bump, floor) >= SMOOTH:
         span = correlation_span(profile.g - solve(1.0, _ROUGH)[0].fitted, floor)
     fit, best = solve(span, _ENOUGH)

@@ -49,18 +49,18 @@ def run_starts(x: Array, bump: Bump, span: float = 1.0) -> NDArray[np.intp]:
 
 
 class Likelihood:
-    """The profile, averaged over the runs that begin at `starts`, ready to judge many bodies."""
+    """The profile, averaged over runs of `counts` stations, ready to judge many bodies."""
 
     def __init__(
         self,
         profile: Profile,
-        starts: NDArray[np.intp],
+        counts: NDArray[np.intp],
         trend: int,
         correlated: float,
         density: float | None,
     ) -> None:
-        self.density, self.size = density, len(starts)
-        counts = np.diff(starts, append=len(profile.x))
+        self.density, self.size = density, len(counts)
+        starts = np.cumsum(counts) - counts
         self._nodes = middles = run_means(profile.x, starts)
         if self.size < len(profile.x):  # two nodes give a run's mean to third order
             spread = np.sqrt(run_means((profile.x - np.repeat(middles, counts)) ** 2, starts))

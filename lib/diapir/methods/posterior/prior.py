@@ -93,7 +93,7 @@ class Space:
     ) -> None:
         self.shape, self.rooted = shape, issubclass(SHAPES[shape], RootedBody)
         self.dimensions = 3 + (prior.endless < 1) if self.rooted else 2 + sized
-        if sized and not self.rooted:
+        if not self.rooted:
             if prior.radius_ratio[0] >= 1:
                 raise DiapirError(
                     f"A {shape.replace('_', ' ')} with a radius_ratio above 1 breaks the surface. "
@@ -130,16 +130,15 @@ class Space:
         return np.log(axis / (1 + ratio) / (axis - math.log((1 + high) / (1 + low))))
 
     def around(self, centre: float, width: float, count: int, rng: np.random.Generator) -> Array:
-        """Points whose anomalies lie near `centre` and are roughly `width` wide."""
+        """Points whose anomalies lie near `centre` and are roughly `width` wide, if allowed."""
         points = rng.random((count, self.dimensions))
         bodies = self.bodies(points)
         flatness = bodies.radius / bodies.depth if self.rooted else 0
         depth = width / np.hypot(1, flatness) * rng.lognormal(0, 0.5, count)
-        points[:, 0] = (rng.normal(centre, width / 3, count) - self.centres[0]) / (
-            self.centres[1] - self.centres[0]
-        )
+        start, span = self.centres[0], self.centres[1] - self.centres[0]
+        points[:, 0] = rng.normal((centre - start) / span, width / 3 / abs(span), count)
         points[:, 1] = np.log(depth / self.depths[0]) / math.log(self.depths[1] / self.depths[0])
-        return points
+        return np.where((points > 0) & (points < 1), points, rng.random(points.shape))
 
 
 def _between(bounds: Range, fraction: Array) -> Array:

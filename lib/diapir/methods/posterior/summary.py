@@ -152,7 +152,7 @@ def _touches(distance: Array) -> bool:
     The ratio tested is 0.11 for a flat distribution and 0.35 for a normal one cut at 2σ.
     """
     near, middle = np.percentile(distance, [5, 50])
-    return bool(near < 0.17 * (middle - near))
+    return bool(near < 0.2 * (middle - near))
 
 
 def _bounds_reached(space: Space, points: Array, sized: bool) -> list[str]:
