@@ -14,10 +14,10 @@ from scipy.optimize import brentq
 from diapir.errors import DiapirError, require_choice
 from diapir.gravity.bodies import SHAPES, RootedBody
 from diapir.gravity.profile import Caveat, Profile
-from diapir.gravity.tables import anomalies
 from diapir.methods.amplitude import fit_amplitude, require_density
-from diapir.methods.benchmark import CENTRE, DEPTH, NOISE, RADIUS_RATIO, STATIONS
+from diapir.methods.benchmark import NOISE, RADIUS_RATIO, STATIONS
 from diapir.methods.estimate import Estimate, Interval, ShapeEstimate
+from diapir.methods.joint_check import USUAL_RATIO, check_answers
 from diapir.methods.structure import SMOOTH, correlation_span, even_starts, run_means
 from diapir.networks.storage import load_model
 from diapir.paths import DATA
@@ -28,8 +28,7 @@ POINTS = 80
 _SHIPPED = DATA / "models" / "joint_network.keras"
 _GRID = np.linspace(0, 1, POINTS)
 _LINE = np.linalg.qr(np.vander(_GRID, 2))[0]
-_WIDEST_GAP = 1.6 / (STATIONS[0] - 1)  # between the benchmark's stations, over the length
-_USUAL_RATIO = float(np.mean(RADIUS_RATIO))
+_Answer = tuple[Estimate, list[str]]  # with the ways in which the profile is unlike the training
 
 
 def encode(x: Array, g: Array) -> NDArray[np.float32]:
@@ -88,13 +87,13 @@ def estimate_many(
     fits = _fits(model, profiles, [len(profile.x) for profile in profiles], shape)
 
     # Smooth errors would pass for small ones, so an interpolated profile is read again, thinned.
-    counts = [_real_stations(profile, fit) for profile, fit in zip(profiles, fits, strict=True)]
+    counts = [_real_stations(profile, fit[0]) for profile, fit in zip(profiles, fits, strict=True)]
     smooth = [i for i, profile in enumerate(profiles) if counts[i] < len(profile.x)]
     if smooth:
         again = _fits(model, [profiles[i] for i in smooth], [counts[i] for i in smooth], shape)
         for i, fit in zip(smooth, again, strict=True):
             fits[i] = fit
-    return [_finish(profile, fit, density) for profile, fit in zip(profiles, fits, strict=True)]
+    return [_finish(profile, *fit, density) for profile, fit in zip(profiles, fits, strict=True)]
 
 
 def _real_stations(profile: Profile, fit: Estimate) -> int:
@@ -114,7 +113,7 @@ def _inputs(profile: Profile, stations: int) -> NDArray[np.float32]:
 
 def _fits(
     model: Any, profiles: list[Profile], stations: list[int], shape: str | None
-) -> list[Estimate]:
+) -> list[_Answer]:
     """The mean of the network's answers for each line walked in its two directions."""
     inputs = np.array([_inputs(*pair) for pair in zip(profiles, stations, strict=True)])
     backwards = np.column_stack([inputs[:, POINTS - 1 :: -1], inputs[:, POINTS:]])
@@ -125,27 +124,31 @@ def _fits(
     chances = outputs["probability"].mean(axis=0)
     depths = np.exp(outputs["log_depth"].mean(axis=0))
     centres = (outputs["centre"][0, :, 0] + 1 - outputs["centre"][1, :, 0]) / 2
+    names = list(SHAPES)
+    best = chances.argmax(axis=1) if shape is None else np.full(len(inputs), names.index(shape))
+    chosen = depths[np.arange(len(best)), best]
+    checks = check_answers(profiles, [names[i] for i in best], chosen, centres)
+    chances /= chances.sum(axis=1, keepdims=True)
     fits = []
-    for profile, chance, depth, centre in zip(profiles, chances, depths, centres, strict=True):
+    for i, (profile, check) in enumerate(zip(profiles, checks, strict=True)):
+        intervals = (depths[i] * profile.length).tolist()
         shapes = {
-            name: ShapeEstimate(1.0 if shape else float(p), Interval(*points.tolist()))
-            for name, p, points in zip(
-                SHAPES, chance / chance.sum(), depth * profile.length, strict=True
-            )
+            name: ShapeEstimate(1.0 if shape else float(chance), Interval(*points))
+            for name, chance, points in zip(names, chances[i], intervals, strict=True)
             if shape in (None, name)
         }
-        best = shape or list(SHAPES)[chance.argmax()]
-        median = shapes[best].depth.median
-        body = SHAPES[best](median, _USUAL_RATIO * median, 1.0)
-        fit = fit_amplitude(profile, body, float(profile.x[0] + centre * profile.length))
-        fits.append(replace(fit, shapes=shapes))
+        name, depth = names[best[i]], intervals[best[i]][1]
+        body = SHAPES[name](depth, USUAL_RATIO * depth, check.density)
+        centre = float(profile.x[0] + centres[i] * profile.length)
+        fit = Estimate(name, centre, depth, check.fitted, check.regional, body, shapes=shapes)
+        fits.append((fit, check.unfamiliar))
     return fits
 
 
-def _finish(profile: Profile, fit: Estimate, density: float | None) -> Estimate:
+def _finish(profile: Profile, fit: Estimate, beyond: list[str], density: float | None) -> Estimate:
     """Add the mass, the radius if the density is known, and what lies outside the training."""
-    assert fit.body is not None
-    body, beyond = fit.body, _beyond_training(profile, fit)
+    body = fit.body
+    assert body is not None
     sphere = fit.shape == "sphere"
     details = {
         "excess_mass_kg": body.mass if sphere else None,
@@ -181,37 +184,3 @@ def _radius(profile: Profile, fit: Estimate, density: float) -> float | None:
     return (
         float(brentq(excess, least, most, rtol=1e-6)) if excess(least) > 0 > excess(most) else None
     )
-
-
-def _beyond_training(profile: Profile, fit: Estimate) -> list[str]:
-    """A network always answers within its range, so ask which way the data pull its answer."""
-    assert fit.body is not None
-    x, length, step = profile.x, profile.length, 0.02
-    depths = fit.depth * np.array([1, 1 + step, 1])
-    offsets = x - fit.centre - np.array([[0], [0], [step * fit.depth]])
-    curves = fit.body.density * anomalies(
-        fit.shape, offsets, depths, _USUAL_RATIO * depths, np.full(3, math.inf)
-    )
-    peak, residual = np.abs(curves[0]).max() + 1e-200, profile.g - fit.fitted
-    slopes = (curves[1:] - curves[0]) / step
-    columns = np.column_stack(
-        [*slopes / peak, curves[0] / peak, np.ones_like(x), (x - x[0]) / length]
-    )
-    deeper, along = np.linalg.lstsq(columns, residual / peak)[0][:2]
-    depth = fit.depth / length * (1 + deeper)
-    centre = (fit.centre + along * fit.depth - x[0]) / length
-    reasons = {
-        f"it knows depths of {DEPTH[0]} to {DEPTH[1]} of the line's length": not (
-            0.85 * DEPTH[0] < depth < 1.2 * DEPTH[1]
-        ),
-        "it knows bodies under the middle 40 % of the line": not (
-            CENTRE[0] - 0.02 < centre < CENTRE[1] + 0.02
-        ),
-        f"it knows noise of up to {100 * NOISE[1]:.0f} % of the peak": (
-            residual.std() > 1.4 * NOISE[1] * peak
-        ),
-        f"it knows lines of {STATIONS[0]} stations or more, without wide gaps": (
-            len(x) < STATIONS[0] or np.diff(x).max() > _WIDEST_GAP * length
-        ),
-    }
-    return [reason for reason, applies in reasons.items() if applies]
