@@ -87,6 +87,14 @@ def test_result_has_the_shape_of_the_stations_and_the_vertices_are_a_copy():
     assert body.gravity(0).shape == ()
 
 
+@given(st.integers(0, 199))
+def test_two_swapped_vertices_are_found_anywhere_in_a_long_outline(place):
+    angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    angles[[place - 1, place]] = angles[[place, place - 1]]
+    with pytest.raises(DiapirError, match="crosses"):
+        Polygon(np.column_stack([np.cos(angles), 2 + np.sin(angles)]), 1)
+
+
 @pytest.mark.parametrize(
     ("vertices", "message"),
     [

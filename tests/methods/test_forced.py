@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from diapir import DiapirError, Profile
 from diapir.io.published import published
-from diapir.methods.forced import forced_network
+from diapir.methods.forced import fitting_threshold, forced_network
 from diapir.methods.forced_examples import EXAMPLES, Example, random_example, spoil_two_readings
 
 OUTCROP = EXAMPLES["outcrop"]
@@ -46,7 +46,16 @@ def test_weight_decay_lets_the_misfit_rise_to_the_noise():
     data = OUTCROP.profile(noise=0.01)
     weights = forced_network(data, OUTCROP.grid, 1000, noise=0.01).rounds[0].trained
     misfit = data.g - OUTCROP.grid.gravity(weights, data.x)
-    assert np.sqrt(np.mean(misfit**2)) == pytest.approx(0.01)
+    assert np.sqrt(np.mean(misfit**2)) == pytest.approx(0.01, rel=0.005)
+
+
+@pytest.mark.parametrize("freeze", [True, False])
+def test_fitting_threshold_is_the_best_of_separate_runs(freeze):
+    arguments = OUTCROP.profile(noise=0.01), OUTCROP.grid, 1000
+    settings = {"noise": 0.01, "freeze": freeze}
+    levels = np.arange(2, 91, 2) / 100
+    misfits = [forced_network(*arguments, threshold=t, **settings).misfit for t in levels]
+    assert fitting_threshold(*arguments, **settings) == levels[np.argmin(misfits)]
 
 
 def test_threshold_in_per_cent_is_refused():

@@ -9,6 +9,7 @@ from diapir.errors import DiapirError, require_finite, require_number
 from diapir.gravity.constants import MGAL, G
 
 _EPS = np.finfo(np.float64).eps
+_EDGES_AT_ONCE = 64  # that are tested against all the others
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -54,10 +55,10 @@ class Polygon:
 
         This goes to zero as the station comes onto the edge or either end of it.
         """
-        x1 = self.vertices[:, 0] - require_finite("x", x)[..., np.newaxis]
-        z1 = self.vertices[:, 1]
-        x2, z2 = np.roll(x1, -1, axis=-1), np.roll(z1, -1)
-        dx, dz = (np.roll(self.vertices, -1, axis=0) - self.vertices).T
+        stations, ends = require_finite("x", x)[..., np.newaxis], _next(self.vertices)
+        x1, z1 = self.vertices[:, 0] - stations, self.vertices[:, 1]
+        x2, z2 = ends[:, 0] - stations, ends[:, 1]
+        dx, dz = (ends - self.vertices).T
         length2 = dx**2 + dz**2
         cross = x1 * dz - z1 * dx
         angle = np.arctan2(cross, x1 * x2 + z1 * z2)
@@ -80,7 +81,7 @@ def _outline(vertices: ArrayLike) -> NDArray[np.float64]:
     if points.size and (points.ndim != 2 or points.shape[1] != 2):
         raise DiapirError(f"vertices must be (x, depth) pairs, not of shape {points.shape}.")
     points = points.reshape(-1, 2)
-    points = points[(points != np.roll(points, -1, axis=0)).any(axis=1)]
+    points = points[(points != _next(points)).any(axis=1)]
     if len(points) < 3:
         raise DiapirError("This polygon is empty: it needs at least three different vertices.")
     if points[:, 1].min() < 0:
@@ -96,32 +97,40 @@ def _outline(vertices: ArrayLike) -> NDArray[np.float64]:
     return points
 
 
+def _next(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The vertex that follows each one round the outline."""
+    return np.concatenate([points[1:], points[:1]])
+
+
 def _cross(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
 def _signed_area(points: NDArray[np.float64]) -> float:
     local = points - points[0]
-    return float(_cross(local, np.roll(local, -1, axis=0)).sum() / 2)
+    return float(_cross(local, _next(local)).sum() / 2)
 
 
 def _refuse_crossings(points: NDArray[np.float64]) -> None:
     """Raise if two edges that are not neighbours have a point in common."""
-    ends = np.roll(points, -1, axis=0)
-    low, high = np.minimum(points, ends), np.maximum(points, ends)
-    for edge in range(len(points) - 2):
-        later = np.arange(edge + 2, len(points) - (edge == 0))
-        near = later[((low[later] <= high[edge]) & (high[later] >= low[edge])).all(axis=1)]
-        if not near.size:
+    ends, count = _next(points), len(points)
+    (left, top), (right, bottom) = np.minimum(points, ends).T, np.maximum(points, ends).T
+    others = np.arange(count)
+    for first in range(0, count, _EDGES_AT_ONCE):
+        edges = others[first : first + _EDGES_AT_ONCE, np.newaxis]
+        near = (others > edges + 1) & (others < edges + count - 1)
+        near &= (left <= right[edges]) & (right >= left[edges])
+        near &= (top <= bottom[edges]) & (bottom >= top[edges])
+        if not near.any():
             continue
-        a, b, c, d = points[edge], ends[edge], points[near], ends[near]
+        one, other = np.nonzero(near)
+        a, b, c, d = points[first + one], ends[first + one], points[other], ends[other]
         meet = (_cross(b - a, c - a) * _cross(b - a, d - a) <= 0) & (
             _cross(d - c, a - c) * _cross(d - c, b - c) <= 0
         )
         if meet.any():
-            other = c[meet][0]
+            starts = (f"({x:g}, {z:g})" for x, z in (a[meet][0], c[meet][0]))
             raise DiapirError(
-                f"This polygon crosses or touches itself: the edges from ({a[0]:g}, {a[1]:g}) and "
-                f"from ({other[0]:g}, {other[1]:g}) meet. List the vertices in order round the "
-                "outline, or make two polygons."
+                f"This polygon crosses or touches itself: the edges from {' and '.join(starts)} "
+                "meet. List the vertices in order round the outline, or make two polygons."
             )

@@ -9,11 +9,11 @@ from diapir.gravity.preparation import prepare
 from diapir.gravity.profile import Profile
 
 
-def residual(profile: Profile, regional_degree: int | None) -> Profile:
-    """The profile less a polynomial regional of that degree; with None, the profile as it is."""
-    if regional_degree is None:
+def residual(profile: Profile, trend: int | None) -> Profile:
+    """The profile less a regional of degree `trend`; with None, the profile as it is."""
+    if trend is None:
         return profile
-    regional = prepare(profile, regional_degree).regional
+    regional = prepare(profile, trend).regional
     return Profile(profile.x, profile.g - regional, profile.name, profile.warnings)
 
 
@@ -29,7 +29,7 @@ def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.
     if (a.max(axis=-1) <= np.maximum(-a.min(axis=-1), 0)).any():
         raise DiapirError(
             "The anomaly is flat or has the wrong sign: a dense fold gives a high, and salt a "
-            "low. Check the gravity column, and remove the regional (regional_degree)."
+            "low. Check the gravity column, and remove the regional (set `trend`)."
         )
     # `falloff` counts from the lowest value. A last sample of zero makes that the zero level.
     closed = np.zeros((*a.shape[:-1], 1))
@@ -40,7 +40,7 @@ def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.
     if (np.array(reaches) > x[-1] - x[0]).any():
         raise DiapirError(
             f"The anomaly does not fall to {percent:g} % of its peak on both sides, so its width "
-            "cannot be measured. Remove the regional (regional_degree), or use a longer profile."
+            "cannot be measured. Remove the regional (set `trend`), or use a longer profile."
         )
     return np.array([x[-1] - reaches[0], x[0] + reaches[1]])
 

@@ -88,6 +88,6 @@ def chabahar_stand_in(seed: int) -> Profile:
 
     Its width and height are not published: they are those of a middling test model, times 20.
     """
-    x = np.arange(0, 30_001, 1000.0)
-    g = anticline(724, 3000, 1460, density=100).gravity(x - 15_000)
+    x = np.arange(0, 20_001, 1000.0)
+    g = anticline(724, 3000, 1460, density=100).gravity(x - 10_000)
     return Profile(x, g + np.random.default_rng(seed).normal(0, 0.01, len(x)), "Chabahar stand-in")

@@ -2,13 +2,15 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from diapir.errors import DiapirError, require_number
 from diapir.gravity.cells import CellGrid
 from diapir.gravity.profile import Profile
 from diapir.methods.sections import MISFIT_MARGIN, Round, Section, filling_kernel
-from diapir.networks.neuron import minimum_norm, significant_svd, train_neuron
+from diapir.networks.neuron import LeastSquares, train_neuron
+
+_Array = NDArray[np.float64]
+_THRESHOLDS = np.arange(2, 91, 2) / 100
 
 
 def forced_network(
@@ -39,46 +41,66 @@ def forced_network(
         raise DiapirError(
             f"threshold is a fraction of the largest weight, from 0 to under 1, not {threshold:g}."
         )
-    start, free = np.zeros(kernel.shape[1]), np.ones(kernel.shape[1], dtype=bool)
-    history = []
-    for _ in range(rounds):
-        unexplained = profile.g - kernel @ start
-        decay = _weight_decay(kernel[:, free], unexplained, noise) if noise else 0.0
-        weights = start.copy()
-        if epochs is None:
-            weights[free] += minimum_norm(kernel[:, free], unexplained, decay)
-        else:  # an input of zero gives its weight no gradient, and the neuron keeps its size
-            weights += train_neuron(kernel * free, unexplained, epochs, decay)
-        survivors = weights > threshold * max(weights.max(), 0)
-        if not survivors.any():
-            raise DiapirError(
-                "No cell took a weight with the sign of the contrast. Check that sign, remove the "
-                "regional, and put the grid under the anomaly."
-            )
-        kept = np.where(survivors, weights, 0)
-        history.append(Round(*(contrast * part.reshape(grid.shape) for part in (weights, kept))))
-        if not freeze:
-            start = kept
-        elif (survivors == free).all():  # nothing was forced, so every later round is this one
-            history += history[-1:] * (rounds - len(history))
-            break
-        else:
-            free = survivors
-    density = np.where(survivors, float(contrast), 0).reshape(grid.shape)
-    return Section(profile, grid, contrast, noise, density, tuple(history))
+    history = _Neuron(kernel, profile.g, noise, epochs).force(threshold, rounds, freeze)
+    sections = contrast * np.reshape(history, (rounds, 2, *grid.shape))
+    density = np.where(sections[-1, 1], float(contrast), 0)
+    return Section(profile, grid, contrast, noise, density, tuple(Round(*s) for s in sections))
 
 
-def _weight_decay(kernel: NDArray[np.float64], g: NDArray[np.float64], noise: float) -> float:
-    """The decay at which the neuron's root-mean-square misfit equals the noise."""
-    u, s, _ = significant_svd(kernel)
-    seen = u.T @ g
-    unseen = np.sum((g - u @ seen) ** 2)
-    allowed = max(len(g) * noise**2, MISFIT_MARGIN**2 * unseen)
+def fitting_threshold(
+    profile: Profile,
+    grid: CellGrid,
+    contrast: float,
+    *,
+    rounds: int = 10,
+    noise: float = 0.0,
+    freeze: bool = True,
+) -> float:
+    """The threshold, of 2, 4, … 90 %, at which `forced_network`'s final section fits best."""
+    kernel = filling_kernel(profile, grid, contrast, noise, rounds)
+    neuron = _Neuron(kernel, profile.g, noise)
+    bodies = np.array([neuron.force(level, rounds, freeze)[-1][1] > 0 for level in _THRESHOLDS])
+    return float(_THRESHOLDS[np.linalg.norm(bodies @ kernel.T - profile.g, axis=1).argmin()])
 
-    def excess(log_decay: float) -> float:
-        return float(unseen + np.sum((seen / (1 + s**2 / np.exp(log_decay))) ** 2) - allowed)
 
-    least, most = 2 * np.log(s[0]) - 60, 2 * np.log(s[0]) + 5
-    if excess(least) >= 0:
-        return 0.0
-    return float(np.exp(most if excess(most) <= 0 else brentq(excess, least, most)))
+class _Neuron:
+    """Weights are fractions of the contrast. Trainings are kept, since thresholds share many."""
+
+    def __init__(self, kernel: _Array, g: _Array, noise: float, epochs: int | None = None) -> None:
+        self.kernel, self.g, self.noise, self.epochs = kernel, g, noise, epochs
+        self.trained: dict[bytes, _Array] = {}
+
+    def force(self, threshold: float, rounds: int, freeze: bool) -> list[tuple[_Array, _Array]]:
+        """The weights of each round, as trained and as kept."""
+        start, free = np.zeros(self.kernel.shape[1]), np.ones(self.kernel.shape[1], dtype=bool)
+        history: list[tuple[_Array, _Array]] = []
+        while len(history) < rounds:
+            weights = self._train(start, free)
+            survivors = weights > threshold * max(weights.max(), 0)
+            if not survivors.any():
+                raise DiapirError(
+                    "No cell took a weight with the sign of the contrast. Check that sign, remove "
+                    "the regional, and put the grid under the anomaly."
+                )
+            history.append((weights, np.where(survivors, weights, 0)))
+            if not freeze:
+                start = history[-1][1]
+            elif (survivors == free).all():  # nothing was forced, so every later round is this one
+                history += history[-1:] * (rounds - len(history))
+            else:
+                free = survivors
+        return history
+
+    def _train(self, start: _Array, free: NDArray[np.bool_]) -> _Array:
+        key = start.tobytes() + free.tobytes()
+        if key not in self.trained:
+            unexplained = self.g - self.kernel @ start
+            fit = LeastSquares(self.kernel[:, free], unexplained)
+            decay = fit.decay_for(max(self.noise, MISFIT_MARGIN * fit.misfit)) if self.noise else 0
+            weights = start.copy()
+            if self.epochs is None:
+                weights[free] += fit.weights(decay)
+            else:  # an input of zero gives its weight no gradient, and the neuron keeps its size
+                weights += train_neuron(self.kernel * free, unexplained, self.epochs, decay)
+            self.trained[key] = weights
+        return self.trained[key]

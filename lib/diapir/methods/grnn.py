@@ -16,8 +16,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from diapir.errors import DiapirError, DiapirWarning, require_positive
 
 _Array = NDArray[np.float64]
-_BATCH_ENTRIES = 250_000  # distances held at a time
+_BATCH_ENTRIES = 50_000  # distances held at a time
 _MOST_LEFT_OUT = 1000  # a larger training set is judged on this many samples, evenly spaced
+_LEAST_EXPONENT = -600  # exp is many times slower where it underflows
 _UNDERFLOW = 1074  # 2 to the minus this is the smallest float
 
 
@@ -128,8 +129,9 @@ class GRNN(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def _mean(self, excess: _Array, spread: float) -> _Array:
         with np.errstate(over="ignore"):
-            halvings = excess / spread / spread
-        weights = np.exp2(-halvings, out=np.zeros_like(excess), where=halvings < 100)
+            weights = excess / spread
+            weights *= -np.log(2) / max(spread, 1e-300)
+        np.exp(np.maximum(weights, _LEAST_EXPONENT, out=weights), out=weights)
         return ((weights @ self.targets_).T / weights.sum(axis=1)).T
 
 

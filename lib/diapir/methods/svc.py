@@ -33,23 +33,30 @@ class DepthModel:
 
     def predict(self, features: pd.DataFrame) -> NDArray[np.float64]:
         """A depth in m for each row. Columns that were not trained on are ignored."""
-        table = pd.DataFrame(features)
-        missing = [str(column) for column in self.features if column not in table]
-        if missing:
-            raise DiapirError(f"The table lacks features {', '.join(missing)}, which are needed.")
-        values = require_finite("The table of features", table[self.features.columns])
-        low, high = self.features.min().to_numpy(), self.features.max().to_numpy()
-        outside = (np.maximum(low - values, values - high) > _MARGIN * (high - low)).any(axis=1)
-        if outside.any():
+        values, far = self._values(features), self.is_far(features)
+        if far.any():
             warnings.warn(
-                f"{outside.sum()} of {len(values)} profiles lie far outside the training set, so "
-                "their depths mean little. Train on models of their size and contrast.",
+                f"{far.sum()} of {len(far)} profiles lie far outside the training set, so their "
+                "depths mean little. Train on models of their size and contrast.",
                 DiapirWarning,
                 stacklevel=2,
             )
         if self.class_depths is not None:
             return self.estimator.predict_proba(values) @ self.class_depths
         return self.estimator.predict(values)
+
+    def is_far(self, features: pd.DataFrame) -> NDArray[np.bool_]:
+        """Which rows `predict` warns of: a feature is beyond its training range by a quarter."""
+        values = self._values(features)
+        low, high = self.features.min().to_numpy(), self.features.max().to_numpy()
+        return (np.maximum(low - values, values - high) > _MARGIN * (high - low)).any(axis=1)
+
+    def _values(self, features: pd.DataFrame) -> NDArray[np.float64]:
+        table = pd.DataFrame(features)
+        missing = [str(column) for column in self.features if column not in table]
+        if missing:
+            raise DiapirError(f"The table lacks features {', '.join(missing)}, which are needed.")
+        return require_finite("The table of features", table[self.features.columns])
 
 
 def minkowski_kernel(a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:

@@ -21,16 +21,28 @@ def minimum_norm(inputs: ArrayLike, targets: ArrayLike, decay: float = 0.0) -> N
     >>> minimum_norm([[1, 1]], [4])
     array([2., 2.])
     """
-    a, g = _examples(inputs, targets, decay)
-    u, s, vt = significant_svd(a)
-    return vt.T @ (s / (s**2 + decay) * (u.T @ g))
+    return LeastSquares(*_examples(inputs, targets, decay)).weights(decay)
 
 
-def significant_svd(a: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
-    """U, s and Vᵀ of a matrix, without the directions that rounding has swamped."""
-    u, s, vt = np.linalg.svd(a, full_matrices=False)
-    keep = s > 1e-10 * s[0]
-    return u[:, keep], s[keep], vt[keep]
+class LeastSquares:
+    """A w ≈ g, factorised once for every weight decay. `misfit` is the least that can be had."""
+
+    def __init__(self, a: NDArray[np.float64], g: NDArray[np.float64]) -> None:
+        u, s, vt = np.linalg.svd(a, full_matrices=False)
+        keep = s > 1e-10 * s[0]  # the other directions are swamped by rounding
+        self._s, self._vt, self._seen, self._count = s[keep], vt[keep], g @ u[:, keep], len(g)
+        self.misfit = float(np.linalg.norm(g - u[:, keep] @ self._seen) / np.sqrt(len(g)))
+
+    def weights(self, decay: float) -> NDArray[np.float64]:
+        """The shortest w that minimises ‖A w − g‖² + `decay` ‖w‖²."""
+        return (self._s / (self._s**2 + decay) * self._seen) @ self._vt
+
+    def decay_for(self, misfit: float) -> float:
+        """The decay at which the root-mean-square misfit has risen to `misfit`, or near it."""
+        logs = np.arange(2 * np.log(self._s[-1]) - 20, 2 * np.log(self._s[0]) + 5, 0.1)
+        lost = self._seen / (1 + self._s**2 / np.exp(logs)[:, np.newaxis])
+        squares = self.misfit**2 + (lost**2).sum(axis=1) / self._count
+        return float(np.exp(np.interp(misfit**2, squares, logs)))
 
 
 def train_neuron(

@@ -21,6 +21,7 @@ from diapir.plots.bodies import draw_ground
 Truth = NDArray[np.float64] | Polygon | None  # what is known to be there, to be outlined
 
 _COLOURS = LinearSegmentedColormap.from_list("contrast", [style.BLUE, "white", style.RED])
+_CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False}
 _MOST_NUMBERED = 12  # columns in which a cell has room for its value
 
 
@@ -74,7 +75,7 @@ def wrong_cell_maps(tables: Mapping[str, pd.DataFrame]) -> Figure:
     for panel, (title, table) in zip(axes.flat, tables.items(), strict=True):
         panel.imshow(table, cmap=colours, norm=steps, aspect="auto")
         for (row, column), count in np.ndenumerate(table.to_numpy()):
-            panel.text(column, row, f"{round(count, 1):g}", ha="center", va="center", size="small")
+            panel.text(column, row, f"{round(count, 1):g}", size="small", **_CENTRED)
         panel.set_xticks(range(table.shape[1]), [f"{value:g}" for value in table.columns])
         panel.set_yticks(range(table.shape[0]), [f"{value:g}" for value in table.index])
         panel.set(title=title, xlabel=table.columns.name, ylabel=table.index.name)
@@ -115,7 +116,7 @@ def _draw_cells(axes: Axes, section: Section, cells: NDArray, title: str, truth:
         for (row, column), value in np.ndenumerate(cells):
             across, down = float(x[column] + grid.width / 2), float(depth[row] + grid.height / 2)
             text = f"{round(value):d}" if abs(value) < 1e5 else f"{value:.0e}"
-            axes.text(across, down, text, ha="center", va="center", size="x-small")
+            axes.text(across, down, text, size="x-small", **_CENTRED)
     if isinstance(truth, Polygon):
         axes.fill(*truth.vertices.T, fill=False, edgecolor=style.INK, linewidth=1.2)
     elif truth is not None:
