@@ -1,6 +1,10 @@
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from hypothesis import settings
 
@@ -17,3 +21,53 @@ def third_party_data():
     if not folder.is_dir():
         pytest.skip("third-party data are not in the repository; set DIAPIR_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def repository():
+    return ROOT
+
+
+@pytest.fixture
+def diapir_command(tmp_path):
+    """Runs `diapir` in a new process, in a temporary folder."""
+
+    def run(*arguments):
+        command = [Path(sys.executable).with_name("diapir"), *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    return run
+
+
+@pytest.fixture
+def toy_workbook(tmp_path):
+    """A temporary folder whose one chapter, 01_toy, records `level` squared and fails at 13."""
+    cells = [
+        nbformat.v4.new_code_cell(source)
+        for source in (
+            "seed = 0\noutput_dir = None\nfigure_format = 'png'\nlevel = 1.0",
+            "from diapir.workbook import parameters\n"
+            "from diapir.workbook.chapter import Chapter\n"
+            "chapter = Chapter('01_toy', globals(), level=parameters.number())",
+            "chapter.record(square=level**2 + seed, unlucky=0 / (level - 13))\nchapter.finish()",
+        )
+    ]
+    cells[0].metadata["tags"] = ["parameters"]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(notebook, tmp_path / "notebooks" / "01_toy.ipynb")
+    return tmp_path
+
+
+@pytest.fixture
+def browser():
+    """Headless Chromium, kept from its own background traffic."""
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not found:
+        pytest.skip("no browser: put Chromium on the PATH (Debian: apt install chromium)")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=quiet)

@@ -12,7 +12,8 @@ from scipy.special import binom, ellipe, ellipkm1, elliprj
 
 _FAR = 8.0  # radii from the disc's centre beyond which the series takes over
 _FAR_TERMS = 9  # the first term left out is below 8⁻¹⁸ of the sum
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
+_DEEP = 0.5  # radii of cover under which a cap's coarse rule is good to 1e-11
+_COARSE, _FINE = (np.polynomial.legendre.leggauss(count) for count in (14, 40))
 
 
 def disc(x: ArrayLike, depth: ArrayLike, radius: ArrayLike) -> NDArray[np.float64]:
@@ -73,15 +74,16 @@ def cap(x: ArrayLike, crest: ArrayLike, radius: ArrayLike) -> NDArray[np.float64
     scale = np.asarray(radius, dtype=np.float64)
     offset = (np.abs(x) / scale)[..., None]
     centre = (1 + np.divide(crest, scale))[..., None]
+    nodes, weights = _COARSE if (centre >= 1 + _DEEP).all() else _FINE
     nearest = np.arctan2(offset, centre)
     width = np.maximum(np.hypot(offset, centre) - 1, 1e-6)
     start, stop = np.arcsinh(-nearest / width), np.arcsinh((np.pi / 2 - nearest) / width)
     half = (stop - start) / 2
-    mapped = start + half * (_NODES + 1)
+    mapped = start + half * (nodes + 1)
     angle = nearest + width * np.sinh(mapped)
     ring, height = np.sin(angle), np.cos(angle)
     below = (centre - height) ** 2
     farthest = (offset + ring) ** 2 + below
     complement = ((offset - ring) ** 2 + below) / farthest
     rings = 4 * ring * height * ellipkm1(complement) / np.sqrt(farthest)
-    return scale * ((rings * half * width * np.cosh(mapped)) @ _WEIGHTS)
+    return scale * ((rings * half * width * np.cosh(mapped)) @ weights)
