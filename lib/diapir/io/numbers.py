@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
     for mark, other in _OTHER.items()
 }
+_PLAIN = re.compile(r"[-+.eE0-9]*")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _THREE_DECIMALS = re.compile(r"[+-]?\d+([.,])\d{3}")
 
@@ -62,6 +64,11 @@ def parse_numbers(cells: Sequence[str], decimal: str | None, likely: str | None)
     array([ 950. , 1000. , 1050.5,    nan])
     """
     mark = decimal or _mark_of(cells, likely)
+    if mark == "." and _PLAIN.fullmatch("".join(cells)):
+        with suppress(ValueError):  # a blank or a bad cell is found below, one at a time
+            values = np.array(cells, dtype=np.float64)
+            if np.isfinite(values).all():
+                return values
     usual, unusual = _FORMS[mark].fullmatch, _FORMS[_OTHER[mark]].fullmatch
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
@@ -81,7 +88,7 @@ def parse_numbers(cells: Sequence[str], decimal: str | None, likely: str | None)
 
 
 def _mark_of(cells: Sequence[str], likely: str | None) -> str:
-    if likely != "," and not any("," in cell for cell in cells):
+    if likely != "," and "," not in "".join(cells):
         return "."
     proven = decimal_marks(cells)
     doubtful = [(i, found[1]) for i, c in enumerate(cells) if (found := _TWO_WAYS.fullmatch(c))]

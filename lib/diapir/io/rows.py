@@ -157,5 +157,8 @@ def _sheet_rows(sheet: Any) -> Rows:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
-        return f"{value!r}0" if re.fullmatch(r".*\.\d{3}", repr(value)) else repr(value)  # 1.2340
+        text = repr(value)
+        return f"{text}0" if text[-4:-3] == "." else text  # 1.2340 cannot be taken for thousands
+    if isinstance(value, int):
+        return str(value)
     return "" if value is None else " ".join(plain(str(value)).split()).strip("'")

@@ -5,6 +5,7 @@ import re
 from bisect import bisect
 from collections import Counter
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 from pathlib import Path
 
 import numpy as np
@@ -45,8 +46,9 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         """Whether a column holds mostly numbers, blanks aside."""
-        cells = [cell for cell in self.columns[column] if not is_blank(cell)]
-        sample = cells[:: len(cells) // 200 + 1]
+        cells = self.columns[column]
+        sample = list(filterfalse(is_blank, cells[:: len(cells) // 200 + 1]))
+        sample = sample or list(islice(filterfalse(is_blank, cells), 200))
         return 2 * sum(map(is_number, sample)) > len(sample)
 
     def numbers(self, column: int) -> NDArray[np.float64]:
@@ -189,7 +191,7 @@ def _body(
     for line, row in zip(rows.lines[start:stop], rows.cells[start:stop], strict=True):
         if row in headers and not any(map(is_number, row)):
             continue  # the header again, as at the top of each printed page
-        if _SUMMARY.fullmatch(next(filter(None, row))):
+        if not row[0][:1].isdigit() and _SUMMARY.fullmatch(next(filter(None, row))):
             continue  # a spreadsheet's totals are no station
         if len(row) > width and rows.separator and is_number(next(filter(None, row[width:]), "")):
             raise DiapirError(
