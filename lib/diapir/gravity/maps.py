@@ -10,6 +10,7 @@ from diapir.errors import DiapirError, require_finite
 from diapir.gravity.profile import MIN_STATIONS, Caveat, Profile
 
 _ELONGATED = 1.5  # the ratio of an anomaly's axes beyond which the profile crosses its strike
+_OVERSHOOT = 0.15  # of the range: close stations that disagree could fling a cubic much further
 
 
 @dataclass(frozen=True)
@@ -102,8 +103,7 @@ class GravityMap:
         )
 
     def principal_profile(self) -> Profile:
-        """Gravity along `traverse`, interpolated linearly at about the stations' own spacing."""
-        from scipy.interpolate import LinearNDInterpolator
+        """Gravity along `traverse`, interpolated at about the stations' own spacing."""
         from scipy.spatial import ConvexHull
 
         line = self.traverse
@@ -116,11 +116,20 @@ class GravityMap:
         across = np.abs(points @ [places[-1, 1], -places[-1, 0]]) / line.length
         for near in (across <= max(12 * spacing, np.quantile(across, 0.05)), across >= 0):
             if near.all() or not is_line(*points[near].T):
-                g = LinearNDInterpolator(points[near], self.g[near])(places)
+                g = _interpolated(points[near], self.g[near], places)
                 if not np.isnan(g).any():
                     break
         name = f"{self.name or 'map'}, principal profile at {line.azimuth:.0f}°"
         return Profile(x[~np.isnan(g)], g[~np.isnan(g)], name, self.warnings)
+
+
+def _interpolated(points: NDArray, g: NDArray, places: NDArray) -> NDArray[np.float64]:
+    """By cubics on triangles: flat ones would blunt the peak, and so put the body too deep."""
+    from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
+
+    flat = LinearNDInterpolator(points, g)
+    level, leeway = flat(places), _OVERSHOOT * np.ptp(g)
+    return np.clip(CloughTocher2DInterpolator(flat.tri, g)(places), level - leeway, level + leeway)
 
 
 def _anomaly(points: NDArray, g: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
