@@ -11,6 +11,7 @@ from diapir.gravity.maps import GravityMap
 from diapir.gravity.profile import Caveat, Profile
 from diapir.interpretation.report import Report
 from diapir.methods.diagnostics import diagnose
+from diapir.methods.estimate import Estimate
 
 if TYPE_CHECKING:
     from diapir.methods.posterior import Prior
@@ -78,6 +79,8 @@ def interpret(
         survey = survey.principal_profile()
     found = estimate(survey, shape, **options)
     doubts = diagnose(survey, found) if isinstance(survey, Profile) else ()
+    if area is not None and isinstance(survey, Profile):
+        doubts += _between_stations(area, survey, found)
     return Report(method, survey, found, _joined(survey.warnings, doubts + found.warnings), area)
 
 
@@ -106,6 +109,18 @@ def method_options(
         raise DiapirError(f"The {method} method takes no prior. Use the posterior, or omit it.")
     given = {"trend": trend, "prior": prior, "seed": seed}
     return {"density": density} | {name: given[name] for name in accepted}
+
+
+def _between_stations(area: GravityMap, line: Profile, found: Estimate) -> tuple[Caveat, ...]:
+    """An interpolated line always looks well sampled, so count the map's own stations."""
+    height = np.abs(found.fitted - found.regional)
+    peak = line.x[height >= (height.max() + height.min()) / 2]
+    reach = (np.ptp(peak) + line.length / (len(line.x) - 1)) / 2
+    offsets = np.hypot(*(area.points - area.traverse.at(peak.mean())).T)
+    if np.count_nonzero(offsets <= reach) >= 3:
+        return ()
+    message = "Fewer than three of the map's stations lie on the peak: the rest is interpolated."
+    return (Caveat("undersampled", message),)
 
 
 def _joined(reading: tuple[Caveat, ...], fitting: tuple[Caveat, ...]) -> tuple[Caveat, ...]:

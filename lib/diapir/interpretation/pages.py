@@ -29,7 +29,7 @@ def terminal(page: Page) -> Group:
             table.add_column(Text(heading), overflow="fold")
         for row in block.rows:
             table.add_row(*map(Text, row))
-        parts += [Text(), table, *([Text(block.note, "italic")] if block.note else [])]
+        parts += [Text(), table, *(Text(note, "italic") for note in block.notes)]
     return Group(*parts)
 
 
@@ -60,6 +60,6 @@ def _table(block: Block) -> str:
         return f"<tr>{''.join(f'<{tag} {_LEFT}>{_escaped(cell)}</{tag}>' for cell in cells)}</tr>"
 
     body = "".join(row(cells, "td") for cells in block.rows)
-    note = f"<p><em>{_escaped(block.note)}</em></p>" if block.note else ""
+    note = f"<p><em>{'<br>'.join(map(_escaped, block.notes))}</em></p>" if block.notes else ""
     head = f"<thead>{row(block.header, 'th')}</thead>"
     return f'<table style="margin: 1em 0 0.3em">{head}<tbody>{body}</tbody></table>{note}'

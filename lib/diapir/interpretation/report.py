@@ -39,12 +39,12 @@ class Report:
     @property
     def centre(self) -> float:
         """Distance along the profile."""
-        return self.estimate.centre
+        return float(self.estimate.centre)
 
     @property
     def depth(self) -> float:
         """Depth to the centre of a sphere, the axis of a horizontal cylinder, or else the top."""
-        return self.estimate.depth
+        return float(self.estimate.depth)
 
     @property
     def radius(self) -> float | None:
@@ -123,10 +123,11 @@ class Report:
         summary = self.to_dict()
         codes = ", ".join(caveat.code for caveat in self.warnings)
         title = wording.title(summary) + (f"\nWarnings: {codes}" if codes else "")
+        doubt = wording.outline_doubt(summary)
         if isinstance(self.data, GravityMap):
-            return report.map_report(self.data, self.estimate, title, self._has_anomaly)
+            return report.map_report(self.data, self.estimate, title, self._has_anomaly, doubt)
         depths = wording.depths(summary) if self._has_anomaly else {}
-        return report.profile_report(self.data, self.estimate, title, depths)
+        return report.profile_report(self.data, self.estimate, title, depths, doubt, self.map)
 
     def __rich__(self) -> "Group":
         return pages.terminal(wording.page(self.to_dict()))

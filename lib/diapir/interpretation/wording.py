@@ -1,10 +1,10 @@
 """What a report says, made from its JSON so that the two cannot disagree."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from diapir.gravity.bodies import SHAPES
+from diapir.gravity.bodies import SHAPES, RootedBody
 
 _METHODS = {
     "posterior": "Bayesian posterior",
@@ -23,6 +23,7 @@ _RULED_OUT = 0.01  # the probability below which a shape's depth is not shown
 _WORSE_FIT = 1.5  # nor is it if its misfit is this many times the best
 _AS_GOOD = 1.1  # and below this many, it is a rival
 _SETTLED = 0.9  # the probability from which a shape counts as resolved
+_DENSEST = 5000.0  # kg/m³: a trade-off's contrasts beyond this belong to no ordinary rock
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Summary = dict[str, Any]
@@ -30,11 +31,11 @@ Summary = dict[str, Any]
 
 @dataclass(frozen=True)
 class Block:
-    """A small table of text, and a sentence to go under it."""
+    """A small table of text, and the sentences to go under it."""
 
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
-    note: str = ""
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def page(summary: Summary) -> Page:
     warnings = [(each["code"], printable(each["message"])) for each in summary["warnings"]]
     if "no_anomaly" in dict(warnings):
         return Page(title(summary), "No anomaly was found.", warnings, [])
-    blocks = [make(summary) for make in (_body, _shapes, _classical, _fits, _trade_off)]
+    blocks = [make(summary) for make in (_body, _trade_off, _shapes, _classical, _fits)]
     return Page(title(summary), _verdict(summary), warnings, [b for b in blocks if len(b.rows) > 1])
 
 
@@ -107,7 +108,10 @@ def _in(unit: str) -> Callable[[float], str]:
 
 def _range(interval: Any, say: Callable[[float], str]) -> str:
     known = isinstance(interval, dict) and interval["low"] != interval["high"]
-    return f"{say(interval['low'])} to {say(interval['high'])}" if known else ""
+    if not known:
+        return ""
+    low, high = say(interval["low"]), say(interval["high"])
+    return f"{low.removesuffix(high[high.rindex(' ') :])} to {high}"  # one unit is said once
 
 
 def _spoken(shape: str) -> str:
@@ -164,13 +168,42 @@ def _body(summary: Summary) -> Block:
             (axis.capitalize(), position(summary["map"][f"{axis}_m"]), "")
             for axis in ("easting", "northing")
         ]
-    note = "The data do not tell radius from density. Give a density contrast to get a radius."
     width = 3 if any(row[2] for row in rows) else 2
     return Block(
         (f"As a {_spoken(shape)}", "Estimate", "90 % interval")[:width],
         [row[:width] for row in rows],
-        note if summary["radius_m"] is None else "",
+        tuple(_remarks(summary)),
     )
+
+
+def _remarks(summary: Summary) -> Iterator[str]:
+    """What the reader must know to take the body's numbers for what they are."""
+    details = summary["details"]
+    if "shape_outputs" in details:
+        yield "The cascade chooses only between sphere and dome, and cannot say how sure it is."
+    if "note" in details:
+        yield details["note"]
+    if summary["radius_m"] is None:
+        yield "The data do not tell radius from density: give a density to get a radius."
+    if _open_below(summary):
+        weighed = "endless_probability" in details
+        yield f"The stem {'may be' if weighed else 'is taken as'} endless, so the mass is that of one metre of it."
+    if "map" in summary and summary["method"] != "map":
+        yield (
+            "This rests on one line across the map, and is less sure than it looks where stations "
+            "are sparse. For a round anomaly the method 'map', which fits them all, is closer."
+        )
+
+
+def _open_below(summary: Summary) -> bool:
+    return issubclass(SHAPES[summary["shape"]], RootedBody) and summary["length_m"] is None
+
+
+def outline_doubt(summary: Summary) -> str:
+    """What the section draws that the data do not hold, if anything."""
+    if summary["radius_m"] is None or "note" in summary["details"]:
+        return "the size is not determined"
+    return "the base is not determined" if _open_below(summary) else ""
 
 
 def _shapes(summary: Summary) -> Block:
@@ -194,7 +227,7 @@ def _classical(summary: Summary) -> Block:
         "Only least squares fits the body itself. The half-width rule takes it to be thin, and "
         "the other two to be long across the profile."
     )
-    return Block(("Method", "Depth"), rows, note)
+    return Block((f"Method, for a {_spoken(summary['shape'])}", "Depth"), rows, (note,))
 
 
 def _fits(summary: Summary) -> Block:
@@ -202,14 +235,17 @@ def _fits(summary: Summary) -> Block:
     for shape, fit in summary["details"].get("fits", {}).items():
         worse = fit["rms_misfit_mgal"] > _WORSE_FIT * summary["rms_misfit_mgal"]
         depth = f"{SHAPES[shape].depth_to} at {_length(fit['depth_m'])}"
+        depth += ", at the search's limit" * fit["at_limit"]
         misfit = _in("mGal")(fit["rms_misfit_mgal"])
         rows.append((_spoken(shape).capitalize(), misfit, "fits much worse" if worse else depth))
-    return Block(("Least squares", "Misfit (rms)", "Depth"), rows)
+    return Block(("Shape, by least squares", "Misfit (rms)", "Depth"), rows)
 
 
 def _trade_off(summary: Summary) -> Block:
-    pairs = summary["details"].get("trade_off") or []
+    pairs = summary["details"].get("trade_off", []) if summary["radius_m"] is None else []
     rows: list[tuple[str, ...]] = [
-        (_length(pair["radius_m"]), _in("kg/m³")(pair["density_kg_m3"])) for pair in pairs
+        (_length(pair["radius_m"]), _in("kg/m³")(pair["density_kg_m3"]))
+        for pair in pairs
+        if abs(pair["density_kg_m3"]) <= _DENSEST
     ]
-    return Block(("Radius", "Density contrast"), rows, "These pairs fit about equally well.")
+    return Block(("Radius", "Density contrast"), rows, ("These pairs fit about equally well.",))

@@ -30,7 +30,8 @@ class Fit:
 
     The body's radius and density are what the data say only if `sized`; otherwise they merely
     give its anomaly. `position` has one coordinate on a profile and two on a map. Of two fits to
-    the same data, the one with the lower `score` (Schwarz's criterion) is the better.
+    the same data, the one with the lower `score` (Schwarz's criterion) is the better. `at_limit`
+    says that the search's bounds, and not the data, stopped the centre or the depth.
     """
 
     body: Body
@@ -40,6 +41,7 @@ class Fit:
     rms: float
     score: float
     sized: bool
+    at_limit: bool
     warnings: tuple[Caveat, ...]
 
     @property
@@ -208,6 +210,7 @@ def _finish(problem: _Problem, trial: _Trial, score: float, density: float | Non
         f"The best {shape.replace('_', ' ')} has its {name} at the limit of the search."
         for name in dict.fromkeys(np.array(names)[at_bound[: len(names)]])
     ]
+    at_limit = bool(doubts)
     if isinstance(body, RootedBody):
         sized = density is not None or trial.errors[problem.axes + 1] < _RESOLVED
     elif sized := density is not None:
@@ -221,13 +224,17 @@ def _finish(problem: _Problem, trial: _Trial, score: float, density: float | Non
     position = problem.origin + problem.extent * parameters[: problem.axes]
     warnings = (Caveat("out_of_range", " ".join(doubts)),) if doubts else ()
     rms = float(np.sqrt(np.mean(residual**2)) * problem.scale)
-    return Fit(body, tuple(position.tolist()), fitted, regional, rms, score, bool(sized), warnings)
+    place = tuple(position.tolist())
+    return Fit(body, place, fitted, regional, rms, score, bool(sized), at_limit, warnings)
 
 
 def as_estimate(fits: list[Fit], **details: object) -> Estimate:
     """The first of `fits` as a method's answer, with the depth and misfit of each in `details`."""
     best = fits[0]
-    each = {fit.shape: {"depth_m": fit.depth, "rms_misfit_mgal": fit.rms} for fit in fits}
+    each = {
+        fit.shape: {"depth_m": fit.depth, "rms_misfit_mgal": fit.rms, "at_limit": fit.at_limit}
+        for fit in fits
+    }
     return Estimate(
         best.shape,
         best.centre,

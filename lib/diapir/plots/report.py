@@ -16,7 +16,7 @@ from diapir.methods.estimate import Estimate
 from diapir.plots import bodies, style
 
 Depths = Mapping[str, tuple[float, float, float] | None]
-_SECTION = 0.31  # the depth, over the width, that a section has room for at true aspect
+_SECTION = (0.31, 0.6)  # the least and greatest depth of a section at true aspect, over its width
 _MOST_DRAWN = 20_000  # stations; more would only hide one another
 
 
@@ -39,66 +39,97 @@ def _entitle(axes: Axes, title: str, width: int) -> None:
     axes.set_title("\n".join(lines), parse_math=False)
 
 
-def profile_report(profile: Profile, estimate: Estimate, title: str, depths: Depths) -> Figure:
+def profile_report(
+    profile: Profile,
+    estimate: Estimate,
+    title: str,
+    depths: Depths,
+    doubt: str = "",
+    source: GravityMap | None = None,
+) -> Figure:
     """Data and fit, residual and section, beside labelled `depths`: low, middle and high in m.
 
-    With no depths there is no anomaly, and no body is drawn.
+    With no depths there is no anomaly, and no body is drawn. With a `doubt`, the body is dashed
+    and the doubt written under it. `source` is the map from which the profile was cut.
     """
     unit, shown = _unit(profile.length), _drawn(len(profile.x))
-    figure, _ = style.figure(0, wide=True, height=1.85)
+    ends = profile.x[[0, -1]] + np.array([-0.015, 0.015]) * profile.length
+    taller = (
+        min(_floor(estimate if depths else None, ends) / np.ptp(ends), _SECTION[1]) / _SECTION[0]
+    )
+    figure, _ = style.figure(0, wide=True, height=1.3 + 0.55 * taller)
+    corner = "depths" if source is None else "map"
     panels = figure.subplot_mosaic(
-        [["fit", "depths"], ["residual", "depths"], ["section", "depths"]],
-        height_ratios=[3, 1.1, 3],
+        [["fit", corner], ["residual", corner], ["section", "depths"]],
+        height_ratios=[3, 1.1, 3 * taller],
         width_ratios=[2.1, 1],
     )
     fit, below, section = panels["fit"], panels["residual"], panels["section"]
-    x, colour = profile.x[shown] / LENGTH[unit], style.SHAPE_COLOURS[estimate.shape]
+    x = profile.x[shown] / LENGTH[unit]
     fit.plot(x, profile.g[shown], color=style.INK, label="data", **_dots(len(x)))
-    fit.plot(x, estimate.fitted[shown], color=colour, label=f"fit: {_spoken(estimate.shape)}")
-    if estimate.band is not None:
-        low, high = (edge[shown] for edge in estimate.band)
-        fit.fill_between(x, low, high, color=colour, alpha=0.25, lw=0, label="90 % band")
+    if depths:
+        _draw_fit(fit, profile.x, estimate, LENGTH[unit])
     fit.plot(x, estimate.regional[shown], "--", color=style.GREY, lw=1, label="regional")
     below.axhline(0, color=style.GREY, linewidth=0.8)
-    below.plot(x, (profile.g - estimate.fitted)[shown], color=style.INK, **_dots(len(x)))
-    ends = profile.x[[0, -1]] + np.array([-0.015, 0.015]) * profile.length
+    residual = profile.g - (estimate.fitted if depths else estimate.regional)
+    below.plot(x, residual[shown], color=style.INK, **_dots(len(x)))
     for axes, label in ((fit, "Gravity (mGal)"), (below, "Residual\n(mGal)")):
         axes.set(ylabel=label, xlim=ends / LENGTH[unit])
         axes.tick_params(labelbottom=False)
         axes.ticklabel_format(useOffset=False)
-    _draw_section(section, estimate if depths else None, estimate.centre, ends, unit)
+    _draw_section(section, estimate if depths else None, estimate.centre, ends, unit, doubt)
+    if source is not None:
+        _draw_principal_line(panels["map"], source)
     _draw_depths(panels["depths"], depths)
     _entitle(fit, title, 90)
     style.legend_below(figure, fit)
     return figure
 
 
+def _draw_fit(axes: Axes, stations: NDArray, estimate: Estimate, metres: float) -> None:
+    """The fitted curve and its band, between the stations too."""
+    x, colour = np.linspace(stations[0], stations[-1], 600), style.SHAPE_COLOURS[estimate.shape]
+    curve = np.interp(x, stations, estimate.fitted)
+    if estimate.body is not None:
+        curve = estimate.body.gravity(x - estimate.centre) + np.interp(
+            x, stations, estimate.regional
+        )
+    axes.plot(x / metres, curve, color=colour, label=f"fit: {_spoken(estimate.shape)}")
+    if estimate.band is not None:
+        low, high = (curve + np.interp(x, stations, e - estimate.fitted) for e in estimate.band)
+        axes.fill_between(x / metres, low, high, color=colour, alpha=0.25, lw=0, label="90 % band")
+
+
 def _spoken(shape: str) -> str:
     return shape.replace("_", " ")
 
 
+def _floor(estimate: Estimate | None, ends: NDArray) -> float:
+    """The depth in m down to which a section is drawn."""
+    least, most = np.multiply(_SECTION, np.ptp(ends))
+    if estimate is None or estimate.body is None:
+        return float(least)
+    whole = max(bodies.section_floor(estimate.body), least)
+    return float(min(whole, most) if estimate.depth < 0.75 * most else whole)
+
+
 def _draw_section(
-    axes: Axes, estimate: Estimate | None, centre: float, ends: NDArray, unit: str
+    axes: Axes, estimate: Estimate | None, centre: float, ends: NDArray, unit: str, doubt: str
 ) -> None:
     """The body, dashed where its size is one choice among many, and stretched only if it must."""
-    metres, span = LENGTH[unit], float(np.ptp(ends))
+    metres, floor = LENGTH[unit], _floor(estimate, ends)
     body = estimate.body if estimate else None
-    floor = max(bodies.section_floor(body) if body else 0, _SECTION * span)
-    if estimate and estimate.depth < 0.85 * _SECTION * span:
-        floor = _SECTION * span
     bodies.draw_ground(axes, ends, floor, unit)
     axes.set_anchor("N")
     axes.ticklabel_format(useOffset=False)
-    if floor > _SECTION * span:
+    if floor > _SECTION[1] * np.ptp(ends):
         axes.set(aspect="auto", ylabel=f"Depth ({unit}), not to scale")
     if estimate is None or body is None:
         return
-    sized = estimate.radius is not None
-    bodies.draw_body(axes, body, floor, centre, unit, linestyle="-" if sized else "--")
+    bodies.draw_body(axes, body, floor, centre, unit, linestyle="--" if doubt else "-")
     axes.plot(centre / metres, estimate.depth / metres, "+", color=style.INK, ms=8)
-    if not sized:
-        note = "dashed: the size is not determined"
-        axes.text(0.01, 0.03, note, transform=axes.transAxes, fontsize="small")
+    if doubt:
+        axes.text(0.01, 0.03, f"dashed: {doubt}", transform=axes.transAxes, fontsize="small")
 
 
 def _draw_depths(axes: Axes, depths: Depths) -> None:
@@ -146,20 +177,34 @@ def _draw_stations(axes: Axes, survey: GravityMap, values: NDArray, label: str, 
     return unit
 
 
-def stations(survey: GravityMap) -> Figure:
-    """A map's stations, coloured by gravity, and its principal line."""
-    figure, axes = style.figure(height=1.2)
+def _draw_principal_line(axes: Axes, survey: GravityMap) -> None:
     metres, line = LENGTH[_draw_stations(axes, survey, survey.g, "Gravity (mGal)")], survey.traverse
     east, north = line.at([0, line.length]).T / metres
     axes.plot(
         east, north, "o-", color=style.RED, markevery=[0], label="principal line, from the dot"
     )
+
+
+def stations(survey: Profile | GravityMap) -> Figure:
+    """A survey as it was read: a profile's readings, or a map with its principal line."""
+    figure, axes = style.figure(height=1.0 if isinstance(survey, Profile) else 1.2)
+    if isinstance(survey, Profile):
+        unit, shown = _unit(survey.length), _drawn(len(survey.x))
+        axes.plot(
+            survey.x[shown] / LENGTH[unit], survey.g[shown], color=style.INK, **_dots(len(shown))
+        )
+        axes.set(xlabel=f"Distance ({unit})", ylabel="Gravity (mGal)")
+        axes.ticklabel_format(useOffset=False)
+    else:
+        _draw_principal_line(axes, survey)
+        style.legend_below(figure, axes)
     _entitle(axes, survey.name, 55)
-    style.legend_below(figure, axes)
     return figure
 
 
-def map_report(survey: GravityMap, estimate: Estimate, title: str, anomaly: bool) -> Figure:
+def map_report(
+    survey: GravityMap, estimate: Estimate, title: str, anomaly: bool, doubt: str = ""
+) -> Figure:
     """The data and the residual as maps; under them the anomaly by distance, and the section."""
     figure, ((data, left), (radial, section)) = style.figure(
         2, 2, wide=True, height=1.9, height_ratios=[1.7, 1]
@@ -183,8 +228,9 @@ def map_report(survey: GravityMap, estimate: Estimate, title: str, anomaly: bool
             axes.plot(*centre / metres, "+", color=style.RED, ms=11, mew=1.8)
     radial.set(xlabel=f"Distance from the centre ({unit})", ylabel="Gravity − regional (mGal)")
     reach = np.array([-1, 1]) * offsets.max()
-    _draw_section(section, estimate if anomaly else None, 0.0, reach, unit)
+    _draw_section(section, estimate if anomaly else None, 0.0, reach, unit, doubt)
     section.set_xlabel(f"Distance from the centre ({unit})")
+    section.locator_params(axis="x", nbins=6)
     _entitle(data, title, 60)
     style.legend_below(figure, radial)
     return figure

@@ -77,7 +77,10 @@ def normalised_full_gradient(
     useful = int(np.clip(min(finest, _BEYOND * signal), _FEWEST, most))
     counts = np.unique(np.geomspace(_FEWEST, useful, 30).round().astype(int)).tolist()
     sections = map(section, [int(harmonics)] if harmonics else counts)
-    closed = [s for s in sections if 0 < s.depth < max_depth and abs(s.centre - centre) <= width]
+    least = (x[1] - x[0]) / 2  # the stations cannot show a shallower source: that is noise
+    closed = [
+        s for s in sections if least < s.depth < max_depth and abs(s.centre - centre) <= width
+    ]
     if not closed:
         raise DiapirError(
             "The normalised full gradient has no closed maximum under the anomaly. Try other "
