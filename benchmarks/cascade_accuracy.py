@@ -20,9 +20,7 @@ def main():
     errors["all"] = np.concatenate(list(errors.values()))
     for shape, values in errors.items():
         median, high = np.percentile(values, [50, 90])
-        print(
-            f"{shape}: {len(values)} profiles, median {median:.1f} %, nine in ten below {high:.1f} %"
-        )
+        print(f"{shape}: {len(values)} profiles, median {median:.1f} %, 90 % below {high:.1f} %")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def ours(start, x, y):
 
 
 def peer(rows):
-    """The peer at its fastest: one Jacobian for all rows, Cholesky, and no `fit` round the steps."""
+    """The peer at its fastest: one Jacobian for all rows, Cholesky, and no Keras `fit`."""
     keras = load_keras()
     import tensorflow as tf
     import tf_levenberg_marquardt as lm

@@ -1,0 +1,52 @@
+"""Checks on what `make` and `make book` have written."""
+
+import re
+
+import nbformat
+import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.built
+
+THESIS_FIGURES = {
+    "1-01",
+    *(f"2-{number:02}" for number in range(4, 9)),
+    *(f"3-{number:02}" for number in range(2, 12)),
+    *(f"4-{number:02}" for number in range(1, 35)),
+}
+
+
+def test_all_50_thesis_figures_are_drawn_once(repository):
+    names = (path.name for path in repository.glob("figures/0[1-5]_*/fig_[1-4]-*"))
+    assert sorted(name[4:8] for name in names) == sorted(THESIS_FIGURES)
+
+
+def test_every_claim_is_answered_and_the_thesis_over_20_seeds(repository):
+    card = pd.read_csv(repository / "figures" / "scorecard.csv")
+    thesis = card[card["id"].str.match("humble|hormoz")]
+    assert "missing" not in set(card["verdict"])
+    assert len(thesis) == thesis["note"].str.contains("20 seeds").sum() == 30
+
+
+def test_no_chapter_prints_a_stray_warning_or_holds_a_broken_explorer(repository):
+    executed = sorted(repository.glob("build/executed/*.ipynb"))
+    assert executed
+    for path in executed:
+        cells = nbformat.read(path, as_version=4).cells
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        assert [o.text for o in outputs if o.get("name") == "stderr"] == [], path.name
+        assert 'role=\\"alert' not in path.read_text("utf-8"), path.name
+
+
+def test_the_book_reads_offline_with_equations_figures_and_navigation(repository, browser):
+    site, page, outside = repository / "build" / "book", browser.new_page(), []
+    page.route(re.compile("^(?!file:|data:)"), lambda r: (outside.append(r.request.url), r.abort()))
+    page.goto((site / "index.html").as_uri())
+    page.locator("nav").get_by_role("link", name="1. Forward models").first.click()
+    page.locator("mjx-container").first.wait_for()
+    assert page.locator("mjx-merror").count() == 0
+    assert page.locator("article img").count() >= 10
+    page.goto((site / "figures" / "README.html").as_uri())
+    assert page.get_by_text("humble.depth.mse").is_visible()
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert outside == []

@@ -1,0 +1,66 @@
+import ast
+import json
+import re
+
+import nbformat
+import numpy as np
+import papermill
+import pytest
+
+from diapir import Dome
+from diapir.paths import NOTEBOOKS
+
+CHAPTERS = {p.stem: nbformat.read(p, as_version=4) for p in sorted(NOTEBOOKS.glob("*.ipynb"))}
+SOLUTIONS = {
+    name: re.findall(r"<summary>Solution.*?```python\n(.*?)```", notebook.cells[-1].source, re.S)
+    for name, notebook in CHAPTERS.items()
+}
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_is_stored_clean_and_opens_with_literal_parameters(name):
+    notebook = CHAPTERS[name]
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert notebook.metadata.kernelspec.name == "python3"
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    assert code[0].metadata.tags == ["parameters"]
+    values = {s.targets[0].id: ast.literal_eval(s.value) for s in ast.parse(code[0].source).body}
+    assert {"seed", "output_dir", "figure_format"} <= set(values)
+    assert re.search(rf'Chapter\(\s*"{name}"', code[1].source)
+    assert code[-1].source.endswith("chapter.finish()")
+
+
+@pytest.mark.parametrize("name", [name for name in CHAPTERS if "01" <= name[:2] <= "07"])
+def test_a_thesis_chapter_ends_with_exercises(name):
+    assert len(SOLUTIONS[name]) in (2, 3)
+
+
+@pytest.mark.parametrize(
+    "solution",
+    [
+        pytest.param(code, id=f"{name}-{number}")
+        for name, codes in SOLUTIONS.items()
+        for number, code in enumerate(codes, 1)
+    ],
+)
+def test_a_solution_runs_and_checks_its_own_answer(solution):
+    assert "\nassert " in solution
+    exec(solution, {})
+
+
+def test_plain_papermill_gives_the_same_results_twice_on_a_readers_profile(tmp_path):
+    x = np.linspace(0, 15, 31)
+    rows = np.c_[x, Dome(2500, 1500, -300).gravity(1000 * (x - 7)) + 0.1 * x]
+    np.savetxt(
+        tmp_path / "mine.csv", rows, "%.6f", ",", header="distance_km,gravity_mGal", comments=""
+    )
+    for folder in ("first", "second"):
+        given = {"output_dir": folder, "profile": "mine.csv", "seeds": 2, "restarts": "2"}
+        papermill.execute_notebook(
+            NOTEBOOKS / "05_hormoz.ipynb", None, given, cwd=tmp_path, progress_bar=False
+        )
+    first, second = (tmp_path / f / "05_hormoz" / "results.json" for f in ("first", "second"))
+    assert first.read_bytes() == second.read_bytes()
+    top = json.loads(first.read_bytes())["claims"]["hormoz.field.top"]
+    assert top["ours"] == pytest.approx(2.5, rel=0.1)
+    assert not top["stand_in"]

@@ -1,0 +1,117 @@
+import datetime
+
+import ipywidgets
+import numpy as np
+import pytest
+
+from diapir import Sphere, widgets
+from diapir.widgets.explorer import Explorer, slider
+
+
+def failed(explorer):
+    return "alert" in explorer.message.value
+
+
+def upload(explorer, name, content):
+    file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
+    explorer.controls["upload"].value = (file | {"last_modified": datetime.datetime.now()},)
+
+
+@pytest.mark.parametrize("name", ["bodies", "ambiguity", "features", "forced_rounds", "mystery"])
+def test_both_ends_of_every_slider_draw_different_pictures(name):
+    explorer = getattr(widgets, name)()
+    for control in explorer.controls.values():
+        if isinstance(control, ipywidgets.IntSlider | ipywidgets.FloatSlider):
+            start, pictures = control.value, set()
+            for value in (control.min, control.max):
+                control.value = value
+                assert not failed(explorer), explorer.message.value
+                pictures.add(bytes(explorer.picture.value))
+            assert len(pictures) == 2, control.description
+            control.value = start
+
+
+def test_no_order_of_moves_makes_a_body_break_the_surface():
+    explorer = widgets.bodies()
+    shape, depth, radius = (explorer.controls[name] for name in ("shape", "depth", "radius"))
+    messages = []
+    explorer.message.observe(lambda change: messages.append(change.new), "value")
+    shape.value, depth.value, radius.value = "dome", 0.5, 3.0
+    assert radius.value == 3
+    shape.value = "sphere"
+    assert radius.value == radius.max == 0.5
+    assert messages and not any("alert" in message for message in messages)
+
+
+def test_the_previous_curve_stays_only_if_asked():
+    explorer = widgets.bodies()
+    settings = {"shape": "sphere", "radius": 1.0, "density": -0.3}
+
+    def curves(**more):
+        return len(explorer._draw(**settings, **more)[0].axes[0].lines)
+
+    assert (curves(depth=2.0, keep=True), curves(depth=2.5, keep=False)) == (2, 1)
+
+
+def test_the_curve_stands_still_while_the_mass_is_kept():
+    explorer = widgets.ambiguity()
+    explorer.controls["radius"].value = 3.5
+    assert "differ by 0.000 mGal" in explorer.message.value
+    explorer.controls["same_mass"].value = False
+    assert "differ by 0.000 mGal" not in explorer.message.value
+
+
+def test_an_exact_dense_survey_gives_exact_features():
+    explorer = widgets.features()
+    explorer.controls["noise"].value, explorer.controls["spacing"].value = 0, 100
+    assert explorer.message.value.count("0%") == 6
+    assert not any(digit in explorer.message.value.replace(f"F{digit}", "") for digit in "12345")
+
+
+def test_training_follows_the_hidden_size():
+    explorer = widgets.training()
+    explorer.controls["hidden"].value = 5
+    assert "4-5-1 network" in explorer.message.value
+
+
+def test_the_forced_network_ends_on_the_true_section():
+    explorer = widgets.forced_rounds()
+    assert "lost: 0." not in explorer.message.value
+    explorer.controls["number"].value = 10
+    assert "lost: 0." in explorer.message.value
+
+
+def test_the_mystery_is_hidden_until_revealed_and_again_for_the_next():
+    explorer = widgets.mystery()
+    assert "truth" not in explorer.message.value
+    explorer.controls["reveal"].value = True
+    for row in ("You", "The cascade", "The joint network", "The posterior", "The truth"):
+        assert f"<th>{row}</th>" in explorer.message.value.replace(' style="min-width: 130px;"', "")
+    explorer.controls["number"].value = 2
+    assert "truth" not in explorer.message.value
+
+
+def test_an_upload_gets_its_report_and_a_bad_one_its_message():
+    explorer, x = widgets.your_data(), np.linspace(0, 10, 41)
+    rows = (
+        f"{a};{g:.6f}"
+        for a, g in zip(x, Sphere(1200, 400, -300).gravity(1e3 * (x - 4)), strict=True)
+    )
+    upload(explorer, "<b>line.csv", "\n".join(["x_km;g_mGal", *rows]).encode("utf-16"))
+    assert "1.2" in explorer.message.value and "sphere" in explorer.message.value
+    assert "&lt;b&gt;line.csv" in explorer.message.value
+    assert bytes(explorer.picture.value).startswith(b"\x89PNG")
+    explorer.controls["density"].value = "salt"
+    assert "must be a number such as -300" in explorer.message.value
+    explorer.controls["density"].value = ""
+    upload(explorer, "short.csv", b"x_m,g_mGal\n0,1\n1,2\n")
+    assert failed(explorer) and "short.csv" in explorer.message.value
+    assert not explorer.picture.value
+
+
+def test_an_unexpected_error_is_shown_and_then_cleared():
+    explorer = Explorer(lambda n: (None, f"{1 / n}"), n=slider("n", 1, 0, 2, 1))
+    explorer.controls["n"].value = 0
+    assert "ZeroDivisionError" in explorer.message.value
+    explorer.controls["n"].value = 2
+    assert explorer.message.value == "0.5"
