@@ -1,0 +1,1 @@
+"""Estimating two conductive bodies from magnetotelluric soundings."""

@@ -1,0 +1,6 @@
+"""Two-dimensional magnetotelluric modelling. Lengths in m, resistivity in Ω·m, frequency in Hz."""
+
+from diapir.mt.blocks import Block
+from diapir.mt.forward import response
+
+__all__ = ["Block", "response"]
