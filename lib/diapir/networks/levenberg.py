@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
 from diapir.errors import DiapirError, require_positive
 from diapir.networks.perceptron import Array, Perceptron, with_ones
+from diapir.networks.wide import WideSystem
 
 _MU_FLOOR = 1e-20  # keeps μ from underflowing to zero, which no factor could raise again
 _LARGE = 200  # weights above which the smaller of the two normal systems is worth choosing
+_MANY = 1500  # errors above which even the smaller system is slow to factorise
 
 Step = Callable[[float], Array | None]
 
@@ -138,16 +141,21 @@ def _in_sample_space(perceptron: Perceptron, x: Array) -> Linearisation:
     """
     samples, outputs = len(x), perceptron.outputs
     input_products = x @ x.T
+    wide = WideSystem(perceptron, x) if samples * outputs > _MANY else None
 
     def linearise(weights: Array, activity: Array, errors: Array) -> tuple[Array, Step]:
         sensitivity, hidden = perceptron.sensitivity(weights, activity), with_ones(activity)
-        rows = sensitivity.reshape(samples * outputs, -1)
-        normal = rows @ rows.T.copy()
-        blocks = normal.reshape(samples, outputs, samples, outputs)
-        blocks *= input_products[:, None, :, None]
-        activity_products = hidden @ hidden.T
-        for output in range(outputs):
-            blocks[:, output, :, output] += activity_products
+
+        @cache
+        def normal() -> Array:
+            rows = sensitivity.reshape(samples * outputs, -1)
+            matrix = rows @ rows.T.copy()
+            blocks = matrix.reshape(samples, outputs, samples, outputs)
+            blocks *= input_products[:, None, :, None]
+            activity_products = hidden @ hidden.T
+            for output in range(outputs):
+                blocks[:, output, :, output] += activity_products
+            return matrix
 
         def transposed(vector: Array) -> Array:
             by_sample = vector.reshape(samples, outputs)
@@ -155,7 +163,9 @@ def _in_sample_space(perceptron: Perceptron, x: Array) -> Linearisation:
             return np.concatenate([first.ravel(), (hidden.T @ by_sample).ravel()])
 
         def step(mu: float) -> Array | None:
-            solution = _solve_damped(normal, mu, errors)
+            if wide and (change := wide.step(weights, activity, errors, mu)) is not None:
+                return change
+            solution = _solve_damped(normal(), mu, errors)
             return None if solution is None else transposed(solution)
 
         return transposed(errors), step
