@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from diapir import DiapirError, HorizontalCylinder, Profile
+from diapir import DiapirError, DiapirWarning, HorizontalCylinder, Profile
 from diapir.gravity.residuals import centred, crossings, residual
 
 X = np.arange(1000, 1601, 1.0)
@@ -26,6 +28,20 @@ def test_centring_puts_the_body_at_zero_and_checks_the_sign():
     assert_allclose(centred(Profile(X, -G), -1).x, X - 1250, atol=1e-9)
     with pytest.raises(DiapirError, match="wrong sign"):
         centred(Profile(X, -G), 1)
+
+
+@given(st.integers(0, 200))
+@pytest.mark.filterwarnings("error")
+def test_noise_alone_is_refused_but_does_not_split_an_anomaly(seed):
+    noise = np.random.default_rng(seed).normal(0, 0.03 * G.max(), len(X))
+    assert centred(Profile(X, G + noise), 1).x[250] == pytest.approx(0, abs=10)
+    with pytest.raises(DiapirError, match="noise"):
+        centred(Profile(X, noise), 1)
+
+
+def test_second_anomaly_is_warned_of():
+    with pytest.warns(DiapirWarning, match="more than one peak"):
+        centred(Profile(X, G + 0.5 * np.roll(G, 200)), 1)
 
 
 def test_regional_is_removed_only_when_asked():

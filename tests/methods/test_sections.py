@@ -8,7 +8,7 @@ from diapir.gravity.profile import Caveat
 from diapir.methods.compact import compact_inversion
 from diapir.methods.forced import forced_network
 from diapir.methods.forced_examples import Example
-from diapir.methods.sections import Section, wrong_cells
+from diapir.methods.sections import Section, equations, wrong_cells
 
 BODY = Example("......... ...##.... ...##.... .........")
 DATA = BODY.profile()
@@ -24,6 +24,15 @@ def test_section_measures_its_body():
     assert (section.top, section.bottom, section.centre_depth, section.area) == (10, 30, 20, 400)
     assert section.misfit < 1e-12
     assert "10 to 30 m" in repr(section)
+
+
+def test_dense_survey_is_reduced_without_changing_any_misfit():
+    dense = BODY.profile(spacing=0.1, noise=0.01)
+    kernel, g = equations(dense, BODY.grid, 1000, 0.01, 1)
+    assert len(g) == BODY.density.size + 1
+    for density in (BODY.density, BODY.density[::-1, ::-1] / 2):
+        expected = np.mean((BODY.grid.gravity(density, dense.x) - dense.g) ** 2)
+        assert np.mean((kernel @ density.ravel() / 1000 - g) ** 2) == pytest.approx(expected)
 
 
 def test_each_doubt_is_raised_by_its_cause():

@@ -29,11 +29,12 @@ def test_regression_has_under_a_third_of_the_published_error():
 
 
 @both
-def test_query_far_from_training_is_answered_with_a_warning(fit):
+@pytest.mark.parametrize("factor", [0.01, 100])
+def test_query_far_from_training_is_answered_with_a_warning(fit, factor):
     model = fit(FEATURES[[8, 9]], TOPS)
     assert not model.is_far(TEST).any()
     with pytest.warns(DiapirWarning, match="20 of 20 profiles lie far"):
-        assert np.isfinite(model.predict(100 * TEST)).all()
+        assert np.isfinite(model.predict(factor * TEST)).all()
 
 
 @both

@@ -1,9 +1,12 @@
 """Residual anomalies, measured from zero as the companion papers measure them."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.signal import find_peaks
 
-from diapir.errors import DiapirError, require_finite
+from diapir.errors import DiapirError, DiapirWarning, require_finite
 from diapir.gravity.features import falloff
 from diapir.gravity.preparation import prepare
 from diapir.gravity.profile import Profile
@@ -47,5 +50,19 @@ def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> NDArray[np.
 
 def centred(profile: Profile, sign: float) -> Profile:
     """A residual high (`sign` 1) or low (−1), with x counted from the middle of its anomaly."""
-    middle = crossings(profile.x, sign * profile.g, 50).mean()
+    amplitude = sign * profile.g
+    noise = np.median(abs(np.diff(amplitude, 2))) / 1.65  # σ, if it is white and Gaussian
+    if abs(amplitude).max() < 5 * noise:
+        raise DiapirError(
+            f"No anomaly stands above this profile's noise of about {noise:.2g} mGal. Check the "
+            "gravity column, and that `trend` has not removed the anomaly."
+        )
+    middle = crossings(profile.x, amplitude, 50).mean()
+    if len(find_peaks(amplitude, prominence=max(amplitude.max() / 10, 8 * noise))[0]) > 1:
+        warnings.warn(
+            "This profile has more than one peak, and the method takes it for one body. Cut it "
+            "down to a single anomaly.",
+            DiapirWarning,
+            stacklevel=2,
+        )
     return Profile(profile.x - middle, profile.g, profile.name, profile.warnings)

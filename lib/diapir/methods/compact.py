@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from diapir.errors import DiapirError, require_number, require_positive
 from diapir.gravity.cells import CellGrid
 from diapir.gravity.profile import Profile
-from diapir.methods.sections import MISFIT_MARGIN, Round, Section, filling_kernel
+from diapir.methods.sections import MISFIT_MARGIN, Round, Section, equations
 
 _Array = NDArray[np.float64]
 _LEAST_NOISE = 1e-4  # of the peak: exact data are fitted this closely
@@ -32,12 +32,12 @@ def compact_inversion(
 
     The method prefers a compact body whether or not the ground holds one.
     """
-    kernel = filling_kernel(profile, grid, contrast, noise, rounds)
+    kernel, g = equations(profile, grid, contrast, noise, rounds)
     require_positive("focus", focus)
     if not 0 <= require_number("depth_weighting", depth_weighting) <= 4:
         raise DiapirError(f"depth_weighting must be from 0 to 4, not {depth_weighting:g}.")
     peak = abs(profile.g).max()
-    solver = _BoundedSolver(kernel / peak, profile.g / peak)
+    solver = _BoundedSolver(kernel / peak, g / peak)
     prior = np.linalg.norm(kernel, axis=0) ** -depth_weighting
     target = max(noise / peak, _LEAST_NOISE)
     least_misfit = solver.fit(prior, target / MISFIT_MARGIN, tries=30)[1]

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from diapir.errors import DiapirError, require_number
 from diapir.gravity.cells import CellGrid
 from diapir.gravity.profile import Profile
-from diapir.methods.sections import MISFIT_MARGIN, Round, Section, filling_kernel
+from diapir.methods.sections import MISFIT_MARGIN, Round, Section, equations
 from diapir.networks.neuron import LeastSquares, train_neuron
 
 _Array = NDArray[np.float64]
@@ -36,12 +36,12 @@ def forced_network(
     - `epochs` trains the Keras neuron for so long in each round. By default the weights that it
       converges to are computed directly.
     """
-    kernel = filling_kernel(profile, grid, contrast, noise, rounds)
+    kernel, g = equations(profile, grid, contrast, noise, rounds)
     if not 0 <= require_number("threshold", threshold) < 1:
         raise DiapirError(
             f"threshold is a fraction of the largest weight, from 0 to under 1, not {threshold:g}."
         )
-    history = _Neuron(kernel, profile.g, noise, epochs).force(threshold, rounds, freeze)
+    history = _Neuron(kernel, g, noise, epochs).force(threshold, rounds, freeze)
     sections = contrast * np.reshape(history, (rounds, 2, *grid.shape))
     density = np.where(sections[-1, 1], float(contrast), 0)
     return Section(profile, grid, contrast, noise, density, tuple(Round(*s) for s in sections))
@@ -57,10 +57,10 @@ def fitting_threshold(
     freeze: bool = True,
 ) -> float:
     """The threshold, of 2, 4, … 90 %, at which `forced_network`'s final section fits best."""
-    kernel = filling_kernel(profile, grid, contrast, noise, rounds)
-    neuron = _Neuron(kernel, profile.g, noise)
+    kernel, g = equations(profile, grid, contrast, noise, rounds)
+    neuron = _Neuron(kernel, g, noise)
     bodies = np.array([neuron.force(level, rounds, freeze)[-1][1] > 0 for level in _THRESHOLDS])
-    return float(_THRESHOLDS[np.linalg.norm(bodies @ kernel.T - profile.g, axis=1).argmin()])
+    return float(_THRESHOLDS[np.linalg.norm(bodies @ kernel.T - g, axis=1).argmin()])
 
 
 class _Neuron:

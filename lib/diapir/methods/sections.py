@@ -98,8 +98,8 @@ class Section:
 
     def __repr__(self) -> str:
         summary = (
-            f"Section of {self.grid.rows} × {self.grid.columns} cells: body from {self.top:g} to "
-            f"{self.bottom:g} m, misfit {self.misfit:.2g} mGal"
+            f"Section of {self.grid.rows} × {self.grid.columns} cells: body from {self.top:.5g} to "
+            f"{self.bottom:.5g} m, misfit {self.misfit:.2g} mGal"
         )
         return "\n".join([summary, *(f"Warning: {doubt.message}" for doubt in self.warnings)])
 
@@ -117,10 +117,14 @@ def wrong_cells(density: ArrayLike, truth: ArrayLike) -> int:
     return int(((found / contrast > 0.5) != (true / contrast > 0.5)).sum())
 
 
-def filling_kernel(
+def equations(
     profile: Profile, grid: CellGrid, contrast: float, noise: float, rounds: int
-) -> NDArray[np.float64]:
-    """The gravity of each cell when full, once the inversion's arguments have been checked."""
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A and g of A v = g for filled fractions v, once the inversion's arguments are checked.
+
+    A dense survey is reduced to one row more than there are cells. Every v keeps its
+    root-mean-square misfit.
+    """
     if require_number("noise", noise) < 0:
         raise DiapirError(f"noise must be zero or more, not {noise:g}.")
     if require_number("rounds", rounds) < 1 or not isinstance(rounds, int | np.integer):
@@ -137,7 +141,12 @@ def filling_kernel(
             f"The grid ({grid.x_edges[0]:g} to {grid.x_edges[-1]:g} m) is not under the profile "
             f"({profile.x[0]:g} to {profile.x[-1]:g} m). Make it with CellGrid.under."
         )
-    return contrast * grid.kernel(profile.x)
+    kernel = contrast * grid.kernel(profile.x)
+    if len(g) <= kernel.shape[1] + 1:
+        return kernel, g
+    reduced = np.linalg.qr(np.column_stack([kernel, g]), mode="r")
+    reduced *= np.sqrt(len(reduced) / len(g))
+    return reduced[:, :-1], reduced[:, -1]
 
 
 def _require_sign(profile: Profile, contrast: float) -> None:

@@ -20,7 +20,7 @@ from diapir.errors import DiapirError, DiapirWarning, require_finite
 from diapir.methods.selection import varying
 
 _FOLDS = 5
-_MARGIN = 0.25  # of a feature's training range: a query further out than this is warned of
+_MARGIN = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +46,15 @@ class DepthModel:
         return self.estimator.predict(values)
 
     def is_far(self, features: pd.DataFrame) -> NDArray[np.bool_]:
-        """Which rows `predict` warns of: a feature is beyond its training range by a quarter."""
+        """Which rows `predict` warns of.
+
+        One of their features lies outside its training range by a quarter of that range, or by a
+        quarter of the end that it has passed.
+        """
         values = self._values(features)
         low, high = self.features.min().to_numpy(), self.features.max().to_numpy()
-        return (np.maximum(low - values, values - high) > _MARGIN * (high - low)).any(axis=1)
+        below, above = (_MARGIN * np.minimum(high - low, abs(end)) for end in (low, high))
+        return ((values < low - below) | (values > high + above)).any(axis=1)
 
     def _values(self, features: pd.DataFrame) -> NDArray[np.float64]:
         table = pd.DataFrame(features)
