@@ -87,6 +87,8 @@ SAME = {
     "two tabs": "x_m\t\tg_mGal\n" + rows("{x:g}\t\t{g}"),
     "titles": "Gravity survey, 2021\nDensity,2.67\n\n" + CLEAN,
     "title with numbers": "Line 4 of 12, 2021\nx_m g_mGal\n" + SPACED,
+    "units in the cells": "x_km\tg_mGal\n" + rows("{km:g} km\t{g}"),
+    "labels with no heading": "x_km g_mGal\n" + rows("S{i} {km:g} {g}"),
     "subtitle": "x_km,g_uGal\nProfile A,north side\n" + rows("{km:g},{micro:.1f}"),
     "translated header": "x_km,g_uGal\nفاصله,گرانی\n" + rows("{km:g},{micro:.1f}"),
     "units above names": "km,uGal\ndistance,gravity\n" + rows("{km:g},{micro:.1f}"),

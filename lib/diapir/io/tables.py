@@ -16,6 +16,7 @@ from diapir.io.headers import Heading, find_header, split_heading
 from diapir.io.numbers import BadNumber, decimal_marks, is_blank, is_number, parse_numbers
 from diapir.io.rows import SPACES, Rows, split, text_rows, workbook_rows
 from diapir.io.text import decode, read_bytes, split_lines
+from diapir.io.units import read_label
 
 _SUMMARY = re.compile(
     r"(?:(?:sub|grand )?totals?|sum|summe|mean|average|avg|median|min(?:imum)?|max(?:imum)?|"
@@ -142,7 +143,8 @@ def _top(rows: Rows, width: int, numeric: list[int]) -> tuple[Heading | None, in
             cells = cells if len(cells) == width and rows.separator != SPACES else [text]
             above.append(Heading(line, cells, True))
     nearest = sorted(above, key=lambda row: row.line)[-200:]
-    header = find_header([row for row in (_fit(r, width, rows.separator) for r in nearest) if row])
+    fitted = (_fit(row, width, rows.separator) or _spread(row, width, numeric) for row in nearest)
+    header = find_header([row for row in fitted if row])
     start, count = first, None
     while start and (header is None or rows.lines[start - 1] > header.line):
         row = [cell for cell in rows.cells[start - 1] if cell]
@@ -173,6 +175,15 @@ def _fit(row: Heading, width: int, separator: str | None) -> Heading | None:
             return None
         return Heading(row.line, cells, row.comment)
     return row
+
+
+def _spread(row: Heading, width: int, numeric: list[int]) -> Heading | None:
+    """A header that names only the columns of numbers, each with its unit, set over them."""
+    names = split_heading(" ".join(row.cells), len(numeric))
+    if len(names) != len(numeric) or not all(read_label(name).unit for name in names):
+        return None
+    named = dict(zip(numeric, names, strict=True))
+    return Heading(row.line, [named.get(i, "") for i in range(width)], row.comment)
 
 
 def _has_remarks(names: list[str], width: int) -> bool:
