@@ -1,6 +1,7 @@
 """The command `diapir interpret`, on synthetic files."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -58,9 +59,13 @@ def test_the_default_is_the_posterior_and_loads_nothing_heavy():
         "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main()"
     )
     done = subprocess.run(
-        [sys.executable, "-c", code, "interpret", "line.csv"], capture_output=True, check=True
+        [sys.executable, "-c", code, "interpret", "line.csv"],
+        capture_output=True,
+        check=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
     )
     assert b"Bayesian posterior" in done.stdout
+    assert "−" in done.stdout.decode()  # the mass keeps its sign under a code page
     loaded = set(done.stderr.decode().split())
     assert "diapir.methods.posterior" in loaded
     assert not loaded & {"tensorflow", "keras", "pandas", "matplotlib", "sklearn"}

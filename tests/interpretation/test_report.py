@@ -96,7 +96,9 @@ def test_an_endless_stem_has_a_mass_by_the_metre_and_no_length():
     summary = found.to_dict()
     assert (summary["length_m"], summary["excess_mass_kg"]) == (None, None)
     assert summary["excess_mass_kg_per_m"] == pytest.approx(np.pi * 1000**2 * 200, rel=0.02)
-    assert "taken as endless" in repr(found) and "Half-width rule" in repr(found)
+    assert "taken as endless" in repr(found) and "wide and shallow" in repr(found)
+    depths = summary["details"]["depths_m"]
+    assert min(depths["half_width"], depths["euler"]) > 1.3 * depths["least_squares"]
 
 
 @pytest.mark.parametrize("method", ["classical", "map"])

@@ -85,7 +85,7 @@ def interpret(
     check_options(reading)
     methods.method_options(method, shape, **options)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy console cannot show every name
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # a code page has no minus sign
     taken, failed = {Path(file).resolve() for file in files}, 0
     for file in files:
         try:

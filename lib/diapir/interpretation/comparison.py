@@ -25,7 +25,7 @@ def side_by_side(
 
     A method that refuses the survey has its reason in the last column. "map" needs a map.
     """
-    rows = {}
+    rows: dict[str, dict[str, Any]] = {}
     for method in [require_choice("method", name, METHODS) for name in methods]:
         if method == "map" and isinstance(survey, Profile):
             continue

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from diapir.interpretation.wording import Block, Page
 
-_LEFT = 'style="text-align: left"'
+_LEFT = 'style="text-align: left; padding: 0.25em 1.2em 0.25em 0.4em"'
 _WARNING = 'style="border-left: 4px solid #D55E00; padding-left: 0.7em"'
 
 

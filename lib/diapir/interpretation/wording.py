@@ -186,8 +186,8 @@ def _remarks(summary: Summary) -> Iterator[str]:
     if summary["radius_m"] is None:
         yield "The data do not tell radius from density: give a density to get a radius."
     if _open_below(summary):
-        weighed = "endless_probability" in details
-        yield f"The stem {'may be' if weighed else 'is taken as'} endless, so the mass is that of one metre of it."
+        verb = "may be" if "endless_probability" in details else "is taken as"
+        yield f"The stem {verb} endless, so the mass is that of one metre of it."
     if "map" in summary and summary["method"] != "map":
         yield (
             "This rests on one line across the map, and is less sure than it looks where stations "
@@ -223,11 +223,14 @@ def _classical(summary: Summary) -> Block:
         (_CLASSICAL[method], "none found" if depth is None else _length(depth))
         for method, depth in depths.items()
     ]
+    flat = (summary["radius_m"] or 0) > summary["depth_m"]
     note = (
         "Only least squares fits the body itself. The half-width rule takes it to be thin, and "
         "the other two to be long across the profile."
     )
-    return Block((f"Method, for a {_spoken(summary['shape'])}", "Depth"), rows, (note,))
+    wide = "This body is wide and shallow, so those three miss its top and come out far too deep."
+    notes = (note, wide) if flat else (note,)
+    return Block((f"Method, for a {_spoken(summary['shape'])}", "Depth"), rows, notes)
 
 
 def _fits(summary: Summary) -> Block:
