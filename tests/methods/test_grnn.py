@@ -67,6 +67,11 @@ def test_far_is_noticed_long_before_the_weights_underflow():
     assert GRNN(0.45).fit(X, Y).is_far([[0.5, 0.5], [2, 0.5]]).tolist() == [False, True]
 
 
+@pytest.mark.filterwarnings("error")
+def test_query_between_evenly_spaced_samples_is_not_far():
+    assert 1 < GRNN().fit([[0], [1], [2], [3]], [0, 1, 4, 9]).predict([[1.45]])[0] < 4
+
+
 def test_constant_input_is_named():
     with pytest.warns(DiapirWarning, match="input still"):
         network = GRNN(0.1).fit(pd.DataFrame({"x": X[:, 0], "still": 7.0}), Y)

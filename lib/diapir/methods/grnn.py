@@ -65,7 +65,9 @@ class GRNN(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.reach_ = max(2 * gaps.max(), size / 10)
         if self.spread is None:
             spreads = size * np.geomspace(0.001, 0.5, 25)
-            self.spread_ = float(spreads[self.leave_one_out_error(spreads).argmin()])
+            errors = self.leave_one_out_error(spreads)
+            # On evenly spaced samples all narrow spreads tie. The widest of them interpolates.
+            self.spread_ = float(spreads[errors <= (1 + 1e-6) * errors.min()].max())
         else:
             self.spread_ = require_positive("spread", self.spread)
         return self
