@@ -45,7 +45,7 @@ def draw_surveys(rng: np.random.Generator, count: int, stations: int) -> Surveys
     x[:, 1:-1] += rng.uniform(-0.3, 0.3, (count, stations - 2)) / (stations - 1)
     regional = rng.uniform(-3, 3, (count, 1)) + rng.uniform(-0.3, 0.3, (count, 1)) * (x - 0.5)
     noise = rng.uniform(*NOISE, (count, 1)) * rng.standard_normal(x.shape)
-    depth = np.exp(rng.uniform(*np.log(DEPTH), count))
+    depth = np.exp(rng.uniform(np.log(DEPTH[0]), np.log(DEPTH[1]), count))
     radius = depth * rng.uniform(*RADIUS_RATIO, count)
     shape = rng.integers(len(SHAPES), size=count)
     return Surveys(shape, rng.uniform(*CENTRE, count), depth, radius, x, regional + noise)
