@@ -92,6 +92,14 @@ def test_at_a_contact_tm_jumps_by_the_square_of_the_contrast_and_te_does_not():
     assert [*te[2:], *tm[2:]] == pytest.approx([100, 10, 100, 10], rel=0.01)
 
 
+@pytest.mark.parametrize("resistivity", [1, 0.1, 0.001])
+def test_tm_has_converged_above_a_good_conductor_under_thin_cover(resistivity):
+    arguments = 100, [Block(-2500, 2500, 100, 1100, resistivity)], [0, 2000], [0.1]
+    assert_close(
+        response(*arguments).to_array(), response(*arguments, refinement=1.5).to_array(), 1, 0.3
+    )
+
+
 def test_a_later_block_covers_an_earlier_one():
     hidden = response(100, [BODY, Block(-400, 800, 300, 1600, 100)], [0], [1])
     assert (hidden.te.rho_a, hidden.tm.rho_a) == pytest.approx((100, 100), rel=0.005)

@@ -2,5 +2,6 @@
 
 from diapir.mt.blocks import Block
 from diapir.mt.forward import response
+from diapir.mt.line import Line
 
-__all__ = ["Block", "response"]
+__all__ = ["Block", "Line", "response"]

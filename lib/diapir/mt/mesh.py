@@ -73,13 +73,26 @@ def element_edges(
     reach = padding + _PADDING * (right - left)  # TE's anomaly fades slowly, through the air
     across += [(left - reach, math.inf), (right + reach, math.inf)]
     down += [(deepest + padding, math.inf)]
-    x = _graded(across, _GROWTH["across"], refinement)
+    gentler = max([1.0, *(_screening(block, highest) for block in blocks if mode == "tm")])
+    x = _graded(across, _GROWTH["across"] / gentler, refinement)
     z = _graded(down, _GROWTH["down"], refinement)
     if mode == "tm":
         return x, z
     lowest_air = min(size + _GROWTH["down"] * depth for depth, size in down)
     air = _graded([(-reach, math.inf), (0.0, lowest_air)], _GROWTH["air"], refinement)
     return x, np.concatenate([air[:-1], z])
+
+
+def _screening(block: Block, highest: float) -> float:
+    """How much more gently TM's elements must grow along the line because of this block.
+
+    Over a good conductor under thin cover, E falls by orders of magnitude inwards from the sides.
+    """
+    if math.isinf(block.x_min) and math.isinf(block.x_max):
+        return 1.0
+    aspect = (block.x_max - block.x_min) / block.top if block.top else math.inf
+    thin = min(max(aspect / 6 - 1, 0), 1)
+    return min(math.log10(highest / block.resistivity), 6) - 1 + 0.7 * thin
 
 
 def _graded(anchors: list[Anchor], growth: float, refinement: float) -> Array:
