@@ -1,0 +1,21 @@
+"""The paper's two measures of error."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from diapir.mt.blocks import Array
+
+
+def scaled_errors(estimates: ArrayLike, truth: Array, training: Array) -> Array:
+    """Each parameter's RMS error over the models, divided by its range among `training`."""
+    return np.sqrt(np.mean((np.asarray(estimates) - truth) ** 2, axis=0)) / np.ptp(training, axis=0)
+
+
+def rms(estimates: ArrayLike, truth: Array, training: Array) -> float:
+    """The RMS of `scaled_errors` over the parameters. Guessing the mean scores 1 / √12."""
+    return float(np.sqrt(np.mean(scaled_errors(estimates, truth, training) ** 2)))
+
+
+def percent_errors(estimates: ArrayLike, truth: Array) -> Array:
+    """The size of each error as a percentage of the true value."""
+    return 100 * abs(np.asarray(estimates) / truth - 1)
