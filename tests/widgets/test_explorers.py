@@ -76,9 +76,9 @@ def test_training_follows_the_hidden_size():
 
 def test_the_forced_network_ends_on_the_true_section():
     explorer = widgets.forced_rounds()
-    assert "lost: 0." not in explorer.message.value
+    assert "with 0 wrongly" not in explorer.message.value
     explorer.controls["number"].value = 10
-    assert "lost: 0." in explorer.message.value
+    assert "with 0 wrongly" in explorer.message.value
 
 
 def test_the_mystery_is_hidden_until_revealed_and_again_for_the_next():

@@ -39,6 +39,17 @@ def section_round(section: Section, number: int, truth: Truth = None) -> Figure:
     return _finish(figure, mesh, above[0])
 
 
+def forcing_step(section: Section, number: int, truth: Truth = None) -> Figure:
+    """Round `number` in one panel: its weights, with those that were then forced crossed out."""
+    this, grid = _round(section, number), section.grid
+    figure, axes = style.figure(height=0.3 + 1.2 * _aspect(grid))
+    _draw_cells(axes, section, this.trained, f"Round {number}: weights (kg/m³)", truth)
+    row, column = np.nonzero((this.trained != 0) & (this.kept == 0))
+    centres = grid.x_edges[column] + grid.width / 2, grid.depth_edges[row] + grid.height / 2
+    axes.plot(*centres, "x", color=style.GREY, ms=20, mew=0.8)
+    return figure
+
+
 def section_rounds(section: Section, numbers: Sequence[int], truth: Truth = None) -> Figure:
     """The weights as trained in some of the rounds, and then the final section."""
     panels = {f"Round {number}": _round(section, number).trained for number in numbers}

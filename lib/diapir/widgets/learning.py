@@ -8,7 +8,7 @@ from diapir.methods.recipes import HUMBLE
 from diapir.methods.sections import Section
 from diapir.networks.training import train
 from diapir.plots import style
-from diapir.plots.sections import section_round
+from diapir.plots.sections import forcing_step
 from diapir.plots.training import overview
 from diapir.widgets.explorer import Drawing, Explorer, menu, slider
 
@@ -43,8 +43,9 @@ def forced_rounds() -> Explorer:
     def draw(section: str, number: int, threshold: int) -> Drawing:
         result, truth = invert(section, threshold), EXAMPLES[section].density
         kept = result.rounds[number - 1].kept != 0
-        text = f"Cells left: {kept.sum()}. Wrongly kept or lost: {(kept != (truth != 0)).sum()}."
-        return style.mark(section_round(result, number, truth), "synthetic section"), text
+        text = f"Crossed cells are forced to zero. That leaves {kept.sum()}"
+        text += f", with {(kept != (truth != 0)).sum()} wrongly kept or lost."
+        return style.mark(forcing_step(result, number, truth), "synthetic section"), text
 
     return Explorer(
         draw,

@@ -11,9 +11,9 @@ from diapir.workbook.scorecard import COLUMNS, VERDICTS
 _WORKS = {
     "humble": ("Thesis: Humble", "04_humble", ("4-08_*", "4-18_*")),
     "hormoz": ("Thesis: Hormoz", "05_hormoz", ("4-25_*", "4-34_*")),
-    "forced": ("Forced network", "09_forced_network", ("*round*",)),
-    "svc": ("Feature selection", "10_feature_selection", ("*rank*",)),
-    "grnn": ("GRNN", "11_grnn", ("*spread*",)),
+    "forced": ("Forced network", "09_forced_network", ("rounds_outcrop.*",)),
+    "svc": ("Feature selection", "10_feature_selection", ("classifier.*",)),
+    "grnn": ("GRNN", "11_grnn", ("improved.*",)),
     "mt": ("Magnetotellurics", "12_magnetotellurics", ("*noise*",)),
 }
 _RULES = """\
