@@ -1,8 +1,9 @@
-"""The one family of expected failures, and the checks on numbers that every layer shares."""
+"""Expected failures, doubts about an answer, and the checks on numbers that every layer shares."""
 
 import difflib
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -15,6 +16,14 @@ class DiapirError(ValueError):
 
 class DiapirWarning(UserWarning):
     """An answer was given, but there is a reason to doubt it."""
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A reason to doubt a result: a stable `code` for programs, a `message` for people."""
+
+    code: str
+    message: str
 
 
 def require_number(name: str, value: object, *, infinite: bool = False) -> float:

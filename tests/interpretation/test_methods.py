@@ -5,8 +5,8 @@ import pytest
 
 import diapir
 from diapir import DiapirError, Profile, Sphere, interpret
+from diapir.errors import Caveat
 from diapir.gravity.maps import GravityMap
-from diapir.gravity.profile import Caveat
 from diapir.interpretation.comparison import side_by_side
 from diapir.io import datasets
 from diapir.io.published import published, published_path

@@ -9,8 +9,8 @@ import pytest
 from matplotlib.text import Text
 
 from diapir import Profile, Sphere, VerticalCylinder, interpret
+from diapir.errors import Caveat
 from diapir.gravity.maps import GravityMap
-from diapir.gravity.profile import Caveat
 from diapir.plots import style
 
 X = np.linspace(0, 10_000, 41)

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from diapir import DiapirError, Profile
+from diapir.errors import Caveat
 from diapir.gravity.cells import CellGrid
-from diapir.gravity.profile import Caveat
 from diapir.methods.compact import compact_inversion
 from diapir.methods.forced import forced_network
 from diapir.methods.forced_examples import Example

@@ -1,4 +1,4 @@
-"""The subcommands: retrain."""
+"""`diapir retrain`: train the joint network again."""
 
 from pathlib import Path
 from typing import Annotated

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diapir.errors import DiapirError, require_finite
-from diapir.gravity.profile import MIN_STATIONS, Caveat, Profile
+from diapir.errors import Caveat, DiapirError, require_finite
+from diapir.gravity.profile import MIN_STATIONS, Profile
 
 _ELONGATED = 1.5  # the ratio of an anomaly's axes beyond which the profile crosses its strike
 _OVERSHOOT = 0.15  # of the range: close stations that disagree could fling a cubic much further

@@ -54,7 +54,7 @@ def prepare(profile: Profile, trend: int = 1) -> Prepared:
     stations = (profile.x - middle) / half
     x, g = _thinned(stations), _thinned((profile.g - level) / size)
 
-    basis = chebyshev.chebvander(x, trend)
+    basis = np.asarray(chebyshev.chebvander(x, trend), dtype=np.float64)
     centre, width, power = _fit_bell(x, g, basis)
     design = np.column_stack([_bell(x - centre, width, power), basis])
     solution = np.linalg.lstsq(design, g)[0]
@@ -116,6 +116,8 @@ def _significant_series(u: Array, values: Array) -> Array:
     """Chebyshev coefficients, as many as the Bayesian information criterion allows."""
     count = len(values)
     design = chebyshev.chebvander(u, min(_MOST_TERMS, count // 4))
-    fits = [np.linalg.lstsq(design[:, : n + 1], values)[0] for n in range(design.shape[1])]
+    fits: list[Array] = [
+        np.linalg.lstsq(design[:, : n + 1], values)[0] for n in range(design.shape[1])
+    ]
     squares = np.array([np.sum((values - design[:, : len(c)] @ c) ** 2) for c in fits])
     return fits[np.argmin(count * np.log(squares + 1e-24) + np.arange(len(fits)) * np.log(count))]

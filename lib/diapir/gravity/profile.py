@@ -5,17 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diapir.errors import DiapirError, require_finite
+from diapir.errors import Caveat, DiapirError, require_finite
 
 MIN_STATIONS = 7
-
-
-@dataclass(frozen=True)
-class Caveat:
-    """A reason to doubt a result: a stable `code` for programs, a `message` for people."""
-
-    code: str
-    message: str
 
 
 @dataclass(frozen=True, init=False, eq=False)

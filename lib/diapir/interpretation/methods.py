@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from diapir.errors import DiapirError, require_choice, require_number
+from diapir.errors import Caveat, DiapirError, require_choice, require_number
 from diapir.gravity.bodies import SHAPES
 from diapir.gravity.maps import GravityMap
-from diapir.gravity.profile import Caveat, Profile
+from diapir.gravity.profile import Profile
 from diapir.interpretation.report import Report
 from diapir.methods.diagnostics import diagnose
 from diapir.methods.estimate import Estimate

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from diapir.errors import Caveat
 from diapir.gravity.bodies import RootedBody
 from diapir.gravity.maps import GravityMap
-from diapir.gravity.profile import Caveat, Profile
+from diapir.gravity.profile import Profile
 from diapir.interpretation import pages, wording
 from diapir.methods.estimate import Estimate, ShapeEstimate
 

@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from diapir.errors import DiapirError
-from diapir.gravity.profile import Caveat
+from diapir.errors import Caveat, DiapirError
 from diapir.io.headers import role_of
 from diapir.io.rows import text_rows, workbook_rows
 from diapir.io.tables import Table, parse_table
@@ -39,7 +38,7 @@ _UNITS = {*_SCALES, *LENGTH, "hz", "s", "sec", "ohm", "ohmm", "ω", "ωm", "deg"
 def read_sounding_table(
     path: str | os.PathLike[str], sheet: str | None, decimal: str | None
 ) -> Table:
-    """`read_table`, which would take a row of electrical units for the header."""
+    """`parse_table`, which would take a row of electrical units for the header."""
     content, name = read_bytes(path), Path(path).name
     table = parse_table(content, name, sheet=sheet, decimal=decimal)
     if content.startswith(b"PK"):

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from diapir.errors import DiapirError, require_number
-from diapir.gravity.profile import Caveat
+from diapir.errors import Caveat, DiapirError, require_number
 from diapir.io.edi import read_edi
 from diapir.io.sounding_tables import read_sounding_table, table_readings
 from diapir.io.tables import Table

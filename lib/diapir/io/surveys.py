@@ -7,9 +7,9 @@ from typing import TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from diapir.errors import DiapirError, require_choice
+from diapir.errors import Caveat, DiapirError, require_choice
 from diapir.gravity.maps import GravityMap, distance_along, is_line
-from diapir.gravity.profile import MIN_STATIONS, Caveat, Profile
+from diapir.gravity.profile import MIN_STATIONS, Profile
 from diapir.io import formats
 from diapir.io.columns import choose_columns
 from diapir.io.lines import line_labels, require_one_line

@@ -1,12 +1,10 @@
 """A file as named columns, with titles, comments and footers set aside. It knows no physics."""
 
-import os
 import re
 from bisect import bisect
 from collections import Counter
 from dataclasses import dataclass
 from itertools import filterfalse, islice
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +13,7 @@ from diapir.errors import DiapirError, require_choice
 from diapir.io.headers import Heading, find_header, split_heading
 from diapir.io.numbers import BadNumber, decimal_marks, is_blank, is_number, parse_numbers
 from diapir.io.rows import SPACES, Rows, split, text_rows, workbook_rows
-from diapir.io.text import decode, read_bytes, split_lines
+from diapir.io.text import decode, split_lines
 from diapir.io.units import read_label
 
 _SUMMARY = re.compile(
@@ -63,17 +61,10 @@ class Table:
             ) from None
 
 
-def read_table(
-    path: str | os.PathLike[str], *, sheet: str | None = None, decimal: str | None = None
-) -> Table:
-    """Read delimited text, whitespace columns or an .xlsx workbook, whatever its ending."""
-    return parse_table(read_bytes(path), Path(path).name, sheet=sheet, decimal=decimal)
-
-
 def parse_table(
     content: bytes, name: str, *, sheet: str | None = None, decimal: str | None = None
 ) -> Table:
-    """`read_table` for a file that has been read already."""
+    """The table in delimited text, whitespace columns or an .xlsx workbook, whatever its name."""
     if decimal is not None:
         require_choice("decimal mark", decimal, (".", ","))
     if content.startswith(b"PK\x03\x04"):

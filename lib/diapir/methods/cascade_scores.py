@@ -51,7 +51,7 @@ def chained_scores(cascade: Cascade) -> pd.DataFrame:
 
 def published_measures(cascade: Cascade) -> dict[str, float]:
     """Every measure that the thesis reports, named as in the claims: "depth.mse" and so on."""
-    measures = {}
+    measures: dict[str, float] = {}
     for name, stage in cascade.stages.items():
         table, target = printed_table(cascade.recipe, name, stage), stage.targets[0]
         if name == "shape":

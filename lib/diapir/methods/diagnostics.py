@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from diapir.errors import DiapirError
-from diapir.gravity.profile import Caveat, Profile
+from diapir.errors import Caveat, DiapirError
+from diapir.gravity.profile import Profile
 from diapir.methods.estimate import Estimate
 from diapir.methods.structure import (
     Bump,

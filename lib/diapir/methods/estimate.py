@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from diapir.errors import Caveat
 from diapir.gravity.bodies import Body
-from diapir.gravity.profile import Caveat
 
 
 @dataclass(frozen=True)

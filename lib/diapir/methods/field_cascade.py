@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from diapir.errors import DiapirError, require_choice, require_number
+from diapir.errors import Caveat, DiapirError, require_choice, require_number
 from diapir.gravity.bodies import SHAPES, Body, RootedBody
 from diapir.gravity.constants import G_CM3, KM
 from diapir.gravity.preparation import Prepared, prepare
-from diapir.gravity.profile import Caveat, Profile
+from diapir.gravity.profile import Profile
 from diapir.methods.cascade import Cascade, Stage, forward_check, shape_names, train_stage
 from diapir.methods.estimate import Estimate
 from diapir.methods.model_sets import DENSITY, DEPTH, RADIUS, Cloud

@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from diapir.errors import DiapirError, require_number
+from diapir.errors import Caveat, DiapirError, require_number
 from diapir.gravity.bodies import SHAPES, Body, RootedBody
-from diapir.gravity.profile import Caveat
 from diapir.methods.estimate import Estimate
 
 _SEARCHED, _POLISHED = 600, 100_000  # the most stations used to choose a body, and to refine it

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from diapir.errors import DiapirError, require_choice
+from diapir.errors import Caveat, DiapirError, require_choice
 from diapir.gravity.bodies import SHAPES, RootedBody
-from diapir.gravity.profile import Caveat, Profile
+from diapir.gravity.profile import Profile
 from diapir.methods.amplitude import fit_amplitude, require_density
 from diapir.methods.benchmark import NOISE, RADIUS_RATIO, STATIONS
 from diapir.methods.estimate import Estimate, Interval, ShapeEstimate

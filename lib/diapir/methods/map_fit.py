@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, KDTree
 from scipy.special import fdtrc
 
-from diapir.errors import DiapirError, require_choice
+from diapir.errors import Caveat, DiapirError, require_choice
 from diapir.gravity.bodies import SHAPES
 from diapir.gravity.maps import GravityMap
-from diapir.gravity.profile import Caveat
 from diapir.methods.classical.anomaly import require_trend
 from diapir.methods.estimate import Estimate
 from diapir.methods.fitting import Fit, as_estimate, fit_bodies, regional_terms

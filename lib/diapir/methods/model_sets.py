@@ -126,7 +126,11 @@ class Cloud:
         self, sizes: tuple[float, float], rng: np.random.Generator, barred: pd.DataFrame
     ) -> pd.DataFrame:
         """Draw the models. None can be `barred`: a random one equals no given one."""
-        depth = np.exp(rng.uniform(*np.log(self.depths), self.count))
+
+        def log_uniform(low: float, high: float) -> NDArray[np.float64]:
+            return np.exp(rng.uniform(np.log(low), np.log(high), self.count))
+
+        depth = log_uniform(*self.depths)
         models = model_table(self.shape, depth, depth * rng.uniform(*sizes, self.count), 1.0)
-        peak = np.exp(rng.uniform(*np.log(self.peaks), self.count))
+        peak = log_uniform(*self.peaks)
         return models.assign(**{DENSITY: peak / anomalies(models, [0.0])[:, 0]})

@@ -80,7 +80,8 @@ class Recipe:
     @property
     def distances(self) -> NDArray[np.float64]:
         """Where a flank is sampled, in km from the centre."""
-        return self.spacing * np.arange(round(self.length / 2 / self.spacing) + 1)
+        steps = round(self.length / 2 / self.spacing)
+        return np.arange(steps + 1, dtype=np.float64) * np.float64(self.spacing)
 
     def plan(self, stage: str) -> Plan:
         return getattr(self, require_choice("network", stage, STAGES))

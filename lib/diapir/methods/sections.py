@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diapir.errors import DiapirError, require_finite, require_number
+from diapir.errors import Caveat, DiapirError, require_finite, require_number
 from diapir.gravity.cells import CellGrid
-from diapir.gravity.profile import Caveat, Profile
+from diapir.gravity.profile import Profile
 
 # Where the stated noise is out of reach, aim this far above the least misfit that can be had.
 # The last few per cent are bought with wild densities.

@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from threadpoolctl import ThreadpoolController
 
 from diapir.errors import DiapirError, require_finite, require_positive
 from diapir.mt import elements
 from diapir.mt.blocks import Array, Block, resistivity_at
 from diapir.mt.mesh import MU0, element_edges
 from diapir.mt.sweep import solve_all
+from diapir.threads import one_thread
 
 Complex = NDArray[np.complex128]
 
@@ -77,7 +76,7 @@ def response(
     require_positive("Every frequency", hertz.min())
     if not 0.5 <= require_positive("refinement", refinement) <= 4:
         raise DiapirError(f"refinement must be from 0.5 to 4, not {refinement:g}.")
-    with _thread_pools().limit(limits=1):  # the systems are too small for threads to pay
+    with one_thread():
         te, tm = (solve(host, blocks, x, hertz, refinement) for solve in (_te, _tm))
     return Response(x, hertz, Mode.from_impedance(te, hertz), Mode.from_impedance(tm, hertz))
 
@@ -131,8 +130,3 @@ def _tm(
 
 def _cells(host: float, blocks: Sequence[Block], x: Array, z: Array) -> Array:
     return resistivity_at(host, blocks, (x[:-1] + x[1:]) / 2, (z[:-1] + z[1:]) / 2)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

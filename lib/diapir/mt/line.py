@@ -6,8 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from diapir.errors import DiapirError, require_number
-from diapir.gravity.profile import Caveat
+from diapir.errors import Caveat, DiapirError, require_number
 from diapir.mt.blocks import Array
 
 QUANTITIES = ("TE resistivity", "TE phase", "TM resistivity", "TM phase")

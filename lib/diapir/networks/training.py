@@ -1,16 +1,17 @@
 """From a table of examples to a trained network: split, scale, restart, keep the best."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from threadpoolctl import ThreadpoolController
 
 from diapir.errors import DiapirError, require_finite, require_positive
 from diapir.networks.levenberg import Descent, Settings, descend
 from diapir.networks.network import Network, Scaling
 from diapir.networks.perceptron import Array, Perceptron
+from diapir.threads import one_thread
 
 SPLITS = ("training", "validation", "test")
 _THREADED = 1000  # weights above which more than one BLAS thread pays
@@ -127,7 +128,7 @@ def train(
         for name in ("training", "validation")
     )
     perceptron = Perceptron(inputs.shape[1], hidden, targets.shape[1], activation)
-    with _thread_pools().limit(limits=1 if perceptron.size < _THREADED else None):
+    with one_thread() if perceptron.size < _THREADED else nullcontext():
         starts = [perceptron.initial_weights(rng) for _ in range(restarts)]
         runs = [
             descend(perceptron, w, training, validation, settings or Settings()) for w in starts
@@ -143,8 +144,3 @@ def _table(name: str, values: ArrayLike) -> Array:
     if table.ndim not in (1, 2) or not table.size:
         raise DiapirError(f"The {name} must have one row an example, not shape {table.shape}.")
     return table.reshape(len(table), -1)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

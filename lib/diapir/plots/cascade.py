@@ -10,6 +10,7 @@ from diapir.gravity.constants import KM
 from diapir.gravity.preparation import Prepared
 from diapir.methods.cascade import Stage, forward_check
 from diapir.methods.model_sets import DENSITY, DEPTH, RADIUS
+from diapir.methods.recipes import STAGES
 from diapir.networks.training import SPLITS
 from diapir.plots import style
 from diapir.plots.bodies import draw_body, profile_and_section, section_floor
@@ -20,16 +21,16 @@ _LABELS = {DEPTH: "Depth (km)", RADIUS: "Radius (km)", DENSITY: "Density contras
 def flow_diagram() -> Figure:
     """From synthetic bodies and a field profile, through the four networks, to the check."""
     figure, axes = style.figure(wide=True, height=0.95)
-    networks = "shape\n\nF1 F2", "depth\n\nfour of\nF1 to F6", "radius\n\nthose and\ndepth"
-    networks += ("density\n\nthose, depth\nand radius",)  # type: ignore[assignment]
+    reads = "F1 F2", "four of\nF1 to F6", "those and\ndepth", "those, depth\nand radius"
+    networks = [f"{stage}\n\n{inputs}" for stage, inputs in zip(STAGES, reads, strict=True)]
     for y, colour, steps in (
         (2.6, style.SKY, ("Synthetic bodies\nof known size", "Forward model:\ntheir profiles")),
         (1.0, style.GROUND, ("Field profile", "Remove regional,\ncentre, smooth")),
     ):
-        for x, text in enumerate((*steps, "Features\nF1 to F6")):
-            _box(axes, 1.45 * x, y, text, colour, 1.15, 0.75)
-        for x in range(2):
-            _arrow(axes, (1.45 * x + 0.58, y), (1.45 * x + 0.87, y))
+        for x, text in zip((0, 1.45, 2.9), (*steps, "Features\nF1 to F6"), strict=True):
+            _box(axes, x, y, text, colour, 1.15, 0.75)
+        for x in (0, 1.45):
+            _arrow(axes, (x + 0.58, y), (x + 0.87, y))
     _box(
         axes,
         5.95,

@@ -14,7 +14,7 @@ _WORKS = {
     "forced": ("Forced network", "09_forced_network", ("rounds_outcrop.*",)),
     "svc": ("Feature selection", "10_feature_selection", ("classifier.*",)),
     "grnn": ("GRNN", "11_grnn", ("improved.*",)),
-    "mt": ("Magnetotellurics", "12_magnetotellurics", ("*noise*",)),
+    "mt": ("Magnetotellurics", "12_magnetotellurics", ("example.*",)),
 }
 _RULES = """\
 *Ours* is the median over seeds, with the 5th to 95th percentile after it. A claim is

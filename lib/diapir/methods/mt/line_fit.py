@@ -7,8 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from diapir.errors import DiapirError, require_number, require_positive
-from diapir.gravity.profile import Caveat
+from diapir.errors import Caveat, DiapirError, require_number, require_positive
 from diapir.methods.mt import models
 from diapir.methods.mt.emulator import Emulator
 from diapir.methods.mt.models import FREQUENCIES, HIGH, LOW, STATIONS, levelled, simulate

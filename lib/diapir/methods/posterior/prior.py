@@ -43,7 +43,7 @@ class Prior:
     radius_ratio: Range = (0.1, 100.0)
     stem_ratio: Range = (0.5, 200.0)
     endless: float = 0.5
-    correlated: float = 0.5
+    correlated: float = 0.2
     uniform_radius: bool = False
 
     def __post_init__(self) -> None:

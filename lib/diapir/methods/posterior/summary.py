@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from diapir.errors import Caveat
 from diapir.gravity.bodies import SHAPES
-from diapir.gravity.profile import Caveat, Profile
+from diapir.gravity.profile import Profile
 from diapir.gravity.tables import anomalies
 from diapir.methods.amplitude import fit_amplitude
 from diapir.methods.estimate import Estimate, Interval
