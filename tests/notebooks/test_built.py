@@ -28,6 +28,13 @@ def test_every_claim_is_answered_and_the_thesis_over_20_seeds(repository):
     assert len(thesis) == thesis["note"].str.contains("20 seeds").sum() == 30
 
 
+@pytest.mark.parametrize("name", ["04_humble", "07_joint_network"])
+def test_a_second_run_gives_the_same_results(repository, diapir_command, tmp_path, name):
+    assert diapir_command("run", name).returncode == 0
+    first, second = (root / "figures" / name / "results.json" for root in (repository, tmp_path))
+    assert first.read_bytes() == second.read_bytes()
+
+
 def test_no_chapter_prints_a_stray_warning_or_holds_a_broken_explorer(repository):
     executed = sorted(repository.glob("build/executed/*.ipynb"))
     assert executed

@@ -48,19 +48,17 @@ def test_a_solution_runs_and_checks_its_own_answer(solution):
     exec(solution, {})
 
 
-def test_plain_papermill_gives_the_same_results_twice_on_a_readers_profile(tmp_path):
+def test_plain_papermill_runs_a_case_study_on_a_readers_profile(tmp_path):
     x = np.linspace(0, 15, 31)
     rows = np.c_[x, Dome(2500, 1500, -300).gravity(1000 * (x - 7)) + 0.1 * x]
     np.savetxt(
         tmp_path / "mine.csv", rows, "%.6f", ",", header="distance_km,gravity_mGal", comments=""
     )
-    for folder in ("first", "second"):
-        given = {"output_dir": folder, "profile": "mine.csv", "seeds": 2, "restarts": "2"}
-        papermill.execute_notebook(
-            NOTEBOOKS / "05_hormoz.ipynb", None, given, cwd=tmp_path, progress_bar=False
-        )
-    first, second = (tmp_path / f / "05_hormoz" / "results.json" for f in ("first", "second"))
-    assert first.read_bytes() == second.read_bytes()
-    top = json.loads(first.read_bytes())["claims"]["hormoz.field.top"]
+    given = {"output_dir": "mine", "profile": "mine.csv", "seeds": 2, "restarts": "2"}
+    papermill.execute_notebook(
+        NOTEBOOKS / "05_hormoz.ipynb", None, given, cwd=tmp_path, progress_bar=False
+    )
+    results = json.loads((tmp_path / "mine" / "05_hormoz" / "results.json").read_bytes())
+    top = results["claims"]["hormoz.field.top"]
     assert top["ours"] == pytest.approx(2.5, rel=0.1)
     assert not top["stand_in"]
