@@ -116,8 +116,7 @@ def _significant_series(u: Array, values: Array) -> Array:
     """Chebyshev coefficients, as many as the Bayesian information criterion allows."""
     count = len(values)
     design = chebyshev.chebvander(u, min(_MOST_TERMS, count // 4))
-    fits: list[Array] = [
-        np.linalg.lstsq(design[:, : n + 1], values)[0] for n in range(design.shape[1])
-    ]
+    fits = [np.linalg.lstsq(design[:, : n + 1], values)[0] for n in range(design.shape[1])]
     squares = np.array([np.sum((values - design[:, : len(c)] @ c) ** 2) for c in fits])
-    return fits[np.argmin(count * np.log(squares + 1e-24) + np.arange(len(fits)) * np.log(count))]
+    criterion = count * np.log(squares + 1e-24) + np.arange(len(fits)) * np.log(count)
+    return np.asarray(fits[np.argmin(criterion)], dtype=np.float64)

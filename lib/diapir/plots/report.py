@@ -80,7 +80,7 @@ def profile_report(
     _draw_section(section, estimate if depths else None, estimate.centre, ends, unit, doubt)
     if source is not None:
         _draw_principal_line(panels["map"], source)
-    _draw_depths(panels["depths"], depths)
+    _draw_depths(panels["depths"], depths, unit)
     _entitle(fit, title, 90)
     style.legend_below(figure, fit)
     return figure
@@ -132,13 +132,13 @@ def _draw_section(
         axes.text(0.01, 0.03, f"dashed: {doubt}", transform=axes.transAxes, fontsize="small")
 
 
-def _draw_depths(axes: Axes, depths: Depths) -> None:
+def _draw_depths(axes: Axes, depths: Depths, unit: str) -> None:
     if not depths:
         axes.text(0.5, 0.5, "No anomaly, and so no depth", ha="center", transform=axes.transAxes)
         axes.set_axis_off()
         return
     deepest = max(each[2] for each in depths.values() if each)
-    unit, spread = _unit(deepest), False
+    spread = False
     for place, (label, each) in enumerate(depths.items()):
         if each:
             low, middle, high = np.divide(each, LENGTH[unit])
