@@ -16,6 +16,8 @@ from diapir.paths import NOTEBOOKS
 from diapir.workbook.parameters import assigned_names
 
 _PATTERN = "[0-9][0-9]_*.ipynb"
+# Jupyter interrupts a kernel to close it, and a busy one logs that as an error.
+_KERNEL_OPTIONS = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
 
 
 def find_chapters(names: Iterable[str] = ()) -> list[Path]:
@@ -72,7 +74,7 @@ def run_chapter(
             kernel_name="python3",
             progress_bar=bar if progress else False,
             request_save_on_cell_execute=False,
-            extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.enabled=False"],
+            extra_arguments=_KERNEL_OPTIONS,
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == DiapirError.__name__:
