@@ -43,6 +43,14 @@ def test_no_order_of_moves_makes_a_body_break_the_surface():
     assert messages and not any("alert" in message for message in messages)
 
 
+def test_a_slider_that_moves_another_draws_once():
+    explorer, states = widgets.bodies(), []
+    explorer.status.observe(lambda change: states.append(change.new), "value")
+    explorer.controls["depth"].value = 0.5
+    assert explorer.controls["radius"].value == 0.5
+    assert states == ["Working…", ""]
+
+
 def test_the_previous_curve_stays_only_if_asked():
     explorer = widgets.bodies()
     settings = {"shape": "sphere", "radius": 1.0, "density": -0.3}

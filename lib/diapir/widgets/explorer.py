@@ -1,8 +1,10 @@
 """Controls above a picture that is redrawn when one of them changes."""
 
 import base64
+import gc
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets
@@ -26,6 +28,7 @@ class Explorer(ipywidgets.VBox):
 
     def __init__(self, draw: Callable[..., Drawing], **controls: Any) -> None:
         self.controls, self._draw, self._canvas = controls, draw, Canvas()
+        self._shown: dict[str, Any] | None = None
         self.message, self.status = ipywidgets.HTML(), ipywidgets.Label(layout={"width": "80px"})
         self.picture = ipywidgets.Image(format="png", layout={"max_width": "100%"})
         panel = ipywidgets.HBox([*controls.values(), self.status], layout={"flex_flow": "row wrap"})
@@ -36,10 +39,13 @@ class Explorer(ipywidgets.VBox):
         self.redraw()
 
     def redraw(self, _change: object = None) -> None:
-        self.status.value = "Working…"
+        values = {name: control.value for name, control in self.controls.items()}
+        if values == self._shown:  # one control has moved another, which has drawn already
+            return
+        self._shown, self.status.value = values, "Working…"
         try:
-            figure, text = self._draw(**{n: c.value for n, c in self.controls.items()})
-            picture = self._canvas.render(figure) if figure else b""
+            with _collector_paused():
+                picture, text = self._render(values)
         except Exception as error:  # ipywidgets would hide it in a log
             kind = "" if isinstance(error, DiapirError) else f"{type(error).__name__}: "
             picture = b""
@@ -47,6 +53,10 @@ class Explorer(ipywidgets.VBox):
         self.message.value, self.picture.value = text, picture
         self.picture.layout.display = None if picture else "none"
         self.status.value = ""
+
+    def _render(self, values: dict[str, Any]) -> tuple[bytes, str]:
+        figure, text = self._draw(**values)
+        return self._canvas.render(figure) if figure else b"", text
 
     def __repr__(self) -> str:
         return "An interactive explorer: run this notebook in JupyterLab to use it."
@@ -58,6 +68,20 @@ class Explorer(ipywidgets.VBox):
             encoded = base64.b64encode(self.picture.value).decode()
             still += f'<img alt="The explorer as it starts" src="data:image/png;base64,{encoded}">'
         return super()._repr_mimebundle_(**kwargs) | {"text/plain": repr(self), "text/html": still}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A figure that dies young is cheap to collect. One that has survived a few collections sets
+    off a full one, which takes as long as the drawing did.
+    """
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> Any:
