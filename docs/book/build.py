@@ -16,7 +16,6 @@ PARTS = {
     "Beyond the thesis": "notebooks/0[78]_*",
     "The companion papers": "notebooks/09_*\nnotebooks/1[0-2]_*",
     "Results": "notebooks/13_*\nClaims and main figures <figures/README>",
-    "Manual": "docs/*\ndata/README",
 }
 
 
@@ -44,11 +43,13 @@ def gather() -> None:
     scorecard = SOURCE / "figures" / "README.md"
     text = re.sub(r"\]\((\w+)/\)", r"](../notebooks/\1.ipynb)", scorecard.read_text("utf-8"))
     scorecard.write_text(text, "utf-8")
+    front = (ROOT / "README.md").read_text("utf-8")
+    manual = re.findall(r"^\| \[.*?\]\((docs/.*?)\.md\)", front, re.MULTILINE)  # in its order
+    parts = PARTS | {"Manual": "\n".join([*manual, "data/README"])}
     contents = [
         f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{pages}\n```"
-        for caption, pages in PARTS.items()
+        for caption, pages in parts.items()
     ]
-    front = (ROOT / "README.md").read_text("utf-8")
     (SOURCE / "index.md").write_text("\n\n".join([front, *contents]), "utf-8")
 
 

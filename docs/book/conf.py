@@ -5,13 +5,18 @@ extensions = ["myst_nb", "sphinx-mathjax-offline"]
 
 nb_execution_mode = "off"  # `make` has run the notebooks
 nb_merge_streams = True
-myst_enable_extensions = ["dollarmath"]
+myst_enable_extensions = ["dollarmath", "html_image"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 
 html_theme = "sphinx_book_theme"
 html_context = {"default_mode": "light"}  # the figures are drawn on white
-html_theme_options = {"home_page_in_toc": True, "footer_content_items": []}
+html_theme_options = {
+    "home_page_in_toc": True,
+    "footer_content_items": [],
+    "navbar_persistent": [],
+    "secondary_sidebar_items": [],  # code and the scorecard need the width
+}
 html_copy_source = False
 html_static_path = ["static"]
 html_css_files = ["book.css"]

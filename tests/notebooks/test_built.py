@@ -48,6 +48,11 @@ def test_no_chapter_prints_a_stray_warning_or_holds_a_broken_explorer(repository
 def test_the_book_reads_offline_with_equations_figures_and_navigation(repository, browser):
     site, page, outside = repository / "build" / "book", browser.new_page(), []
     page.route(re.compile("^(?!file:|data:)"), lambda r: (outside.append(r.request.url), r.abort()))
+    for path in site.glob("**/*.html"):
+        if not path.relative_to(site).parts[0].startswith("_"):
+            page.goto(path.as_uri())
+            broken = "[...document.images].filter(i => !i.naturalWidth).map(i => i.src)"
+            assert page.evaluate(broken) == []
     page.goto((site / "index.html").as_uri())
     page.locator("nav").get_by_role("link", name="1. Forward models").first.click()
     page.locator("mjx-container").first.wait_for()
@@ -55,5 +60,4 @@ def test_the_book_reads_offline_with_equations_figures_and_navigation(repository
     assert page.locator("article img").count() >= 10
     page.goto((site / "figures" / "README.html").as_uri())
     assert page.get_by_text("humble.depth.mse").is_visible()
-    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert outside == []
