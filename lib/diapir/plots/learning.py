@@ -18,7 +18,7 @@ def error_surface(weight: ArrayLike, bias: ArrayLike, error: ArrayLike) -> Figur
     relief.plot_surface(weight, bias, error, cmap="viridis", linewidth=0, rasterized=True)
     relief.set(xlabel="Weight", ylabel="Bias", zlabel="Mean squared error")
     relief.view_init(38, -125)
-    relief.set_box_aspect(None, zoom=0.9)
+    relief.set_box_aspect(None, zoom=0.85)
     plan = figure.add_subplot(1, 2, 2, xlabel="Weight (no unit)", ylabel="Bias (no unit)")
     figure.colorbar(plan.contourf(weight, bias, error, 20), label="Mean squared error (no unit)")
     lowest = np.argmin(error)

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 from matplotlib.figure import Figure
-from pandas.api.types import is_numeric_dtype
+from pandas.api.types import is_integer_dtype, is_numeric_dtype
 
 from diapir.plots import style
 
@@ -17,7 +17,8 @@ def sweep_panels(table: pd.DataFrame, varied: list[str], shown: list[str]) -> Fi
         down, across, wide=across > 1, height=0.3 + 0.6 * down, squeeze=False
     )
     first, *others = varied
-    if is_numeric_dtype(table[first]) and table[first].dtype != bool:
+    numeric = is_numeric_dtype(table[first]) and table[first].dtype != bool
+    if numeric:
         table = table.sort_values(first)
     else:
         table = table.assign(**{first: table[first].map(str).map(style.plain)})
@@ -26,6 +27,8 @@ def sweep_panels(table: pd.DataFrame, varied: list[str], shown: list[str]) -> Fi
         for label, rows in table.groupby(pd.Series(labels, table.index), sort=False):
             axes.plot(rows[first], rows[name], "o-", label=style.plain(str(label)))
         axes.set(xlabel=first, title=name)
+        if numeric:
+            axes.locator_params(axis="x", nbins=4, integer=is_integer_dtype(table[first]))
     for axes in panels.flat[len(shown) :]:
         axes.set_axis_off()
     if others:

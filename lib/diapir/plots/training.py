@@ -41,7 +41,7 @@ def _draw_performance(axes: Axes, training: Training, unit: str) -> None:
     axes.set(
         xlabel="Epoch",
         ylabel=_labelled("Mean squared error", _squared(unit)),
-        title=f"Best {watched} MSE {best:.3g} at epoch {epoch} ({training.stop_reason})",
+        title=f"Best {watched} MSE {best:.3g} at epoch {epoch}\nEnd: {training.stop_reason}",
     )
 
 
