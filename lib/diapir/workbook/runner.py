@@ -16,8 +16,13 @@ from diapir.paths import NOTEBOOKS
 from diapir.workbook.parameters import assigned_names
 
 _PATTERN = "[0-9][0-9]_*.ipynb"
-# Jupyter interrupts a kernel to close it, and a busy one logs that as an error.
-_KERNEL_OPTIONS = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
+# A kernel that is being closed may log the interrupt and its unfinished tasks as errors. A cell's
+# errors reach us by another way.
+_KERNEL_OPTIONS = [
+    "--IPKernelApp.log_level=CRITICAL",
+    "--IPKernelApp.code_to_run=__import__('logging').getLogger('asyncio').setLevel('CRITICAL')",
+    "--HistoryManager.enabled=False",
+]
 
 
 def find_chapters(names: Iterable[str] = ()) -> list[Path]:
