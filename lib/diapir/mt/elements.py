@@ -16,7 +16,8 @@ DEGREE = 3
 def _reference_element() -> tuple[Array, Array, Array]:
     """On [0, 1]: each basis polynomial's coefficients, the weights, and the stiffness matrix."""
     highest = legendre.Legendre.basis(DEGREE)
-    points = np.concatenate([[-1], highest.deriv().roots(), [1]])
+    inner = highest.deriv().roots().real  # newer NumPy gives even real roots a complex type
+    points = np.concatenate([[-1], inner, [1]])
     weights = 1 / (DEGREE * (DEGREE + 1) * highest(points) ** 2)
     points = (points + 1) / 2
     basis = np.linalg.inv(polynomial.polyvander(points, DEGREE))
