@@ -8,7 +8,7 @@ from diapir import DiapirError, HorizontalCylinder, Profile
 from diapir.methods import reservoirs
 from diapir.methods.grnn import GRNN
 from diapir.methods.reservoirs import STATIONS, anomalies, with_noise
-from diapir.methods.svc import percent_errors
+from diapir.networks.training import percent_errors
 
 LOW = HorizontalCylinder(depth=5000, radius=1000, density=-200)
 

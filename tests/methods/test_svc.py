@@ -3,7 +3,8 @@ import pytest
 
 from diapir import DiapirError, DiapirWarning
 from diapir.methods.anticlines import anomalies, paper_models, random_models, ten_features
-from diapir.methods.svc import depth_classifier, depth_regressor, percent_errors
+from diapir.methods.svc import depth_classifier, depth_regressor
+from diapir.networks.training import percent_errors
 
 X = np.arange(-600, 601, 4.0)
 

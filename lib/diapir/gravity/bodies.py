@@ -31,7 +31,7 @@ class Body(ABC):
         require_positive("radius", self.radius)
         if self.top < 0:
             raise DiapirError(
-                f"This {self.shape.replace('_', ' ')} breaks the surface: with its {self.depth_to} "
+                f"This {spoken(self.shape)} breaks the surface: with its {self.depth_to} "
                 f"at {self.depth:g} m it stands {-self.top:g} m above the ground. Depth is "
                 f"positive down and must be at least {self.depth - self.top:g} m."
             )
@@ -191,3 +191,8 @@ SHAPES: dict[str, type[Body]] = {
     "vertical_cylinder": VerticalCylinder,
     "dome": Dome,
 }
+
+
+def spoken(shape: str) -> str:
+    """A shape's name as it stands in a sentence."""
+    return shape.replace("_", " ")

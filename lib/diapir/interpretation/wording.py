@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from diapir.gravity.bodies import SHAPES, RootedBody
+from diapir.gravity.bodies import SHAPES, RootedBody, spoken
 
 _METHODS = {
     "posterior": "Bayesian posterior",
@@ -78,14 +78,14 @@ def depths(summary: Summary) -> dict[str, tuple[float, float, float] | None]:
     if "shapes" in summary:
         several = len(summary["shapes"]) > 1
         return {
-            _spoken(shape) + (f"\n{_percent(each['probability'])}" if several else ""): (
+            spoken(shape) + (f"\n{_percent(each['probability'])}" if several else ""): (
                 tuple(each["depth_m"].values()) if each["probability"] >= _RULED_OUT else None
             )
             for shape, each in summary["shapes"].items()
         }
     if "depths_m" in details:
         return {_CLASSICAL[name]: point(depth) for name, depth in details["depths_m"].items()}
-    return {_spoken(summary["shape"]): point(summary["depth_m"])}
+    return {spoken(summary["shape"]): point(summary["depth_m"])}
 
 
 def _number(value: float, digits: int = 3) -> str:
@@ -114,10 +114,6 @@ def _range(interval: Any, say: Callable[[float], str]) -> str:
     return f"{low.removesuffix(high[high.rindex(' ') :])} to {high}"  # one unit is said once
 
 
-def _spoken(shape: str) -> str:
-    return shape.replace("_", " ")
-
-
 def _percent(probability: float) -> str:
     if not _RULED_OUT <= probability <= 1 - _RULED_OUT:
         return "under 1 %" if probability < 0.5 else "over 99 %"
@@ -126,7 +122,7 @@ def _percent(probability: float) -> str:
 
 def _verdict(summary: Summary) -> str:
     shape, shapes = summary["shape"], summary.get("shapes", {})
-    found = f"{_spoken(shape)} with its {SHAPES[shape].depth_to} {_length(summary['depth_m'])} down"
+    found = f"{spoken(shape)} with its {SHAPES[shape].depth_to} {_length(summary['depth_m'])} down"
     misfits = [fit["rms_misfit_mgal"] for fit in summary["details"].get("fits", {}).values()]
     if sum(misfit < _AS_GOOD * summary["rms_misfit_mgal"] for misfit in misfits) > 1:
         return f"Several shapes fit about equally well. The preferred one is a {found}."
@@ -170,7 +166,7 @@ def _body(summary: Summary) -> Block:
         ]
     width = 3 if any(row[2] for row in rows) else 2
     return Block(
-        (f"As a {_spoken(shape)}", "Estimate", "90 % interval")[:width],
+        (f"As a {spoken(shape)}", "Estimate", "90 % interval")[:width],
         [row[:width] for row in rows],
         tuple(_remarks(summary)),
     )
@@ -213,7 +209,7 @@ def _shapes(summary: Summary) -> Block:
         depth = f"{SHAPES[shape].depth_to} at {_length(each['depth_m']['median'])}"
         likely = each["probability"] >= _RULED_OUT
         said = (depth, _range(each["depth_m"], _length)) if likely else ("ruled out", "")
-        rows.append((_spoken(shape).capitalize(), _percent(each["probability"]), *said))
+        rows.append((spoken(shape).capitalize(), _percent(each["probability"]), *said))
     return Block(("Shape", "Probability", "Depth", "90 % interval"), rows)
 
 
@@ -230,7 +226,7 @@ def _classical(summary: Summary) -> Block:
     )
     wide = "This body is wide and shallow, so those three miss its top and come out far too deep."
     notes = (note, wide) if flat else (note,)
-    return Block((f"Method, for a {_spoken(summary['shape'])}", "Depth"), rows, notes)
+    return Block((f"Method, for a {spoken(summary['shape'])}", "Depth"), rows, notes)
 
 
 def _fits(summary: Summary) -> Block:
@@ -240,7 +236,7 @@ def _fits(summary: Summary) -> Block:
         depth = f"{SHAPES[shape].depth_to} at {_length(fit['depth_m'])}"
         depth += ", at the search's limit" * fit["at_limit"]
         misfit = _in("mGal")(fit["rms_misfit_mgal"])
-        rows.append((_spoken(shape).capitalize(), misfit, "fits much worse" if worse else depth))
+        rows.append((spoken(shape).capitalize(), misfit, "fits much worse" if worse else depth))
     return Block(("Shape, by least squares", "Misfit (rms)", "Depth"), rows)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from diapir.errors import Caveat, DiapirError, require_number
-from diapir.gravity.bodies import SHAPES, Body, RootedBody
+from diapir.gravity.bodies import SHAPES, Body, RootedBody, spoken
 from diapir.methods.estimate import Estimate
 
 _SEARCHED, _POLISHED = 600, 100_000  # the most stations used to choose a body, and to refine it
@@ -206,7 +206,7 @@ def _finish(problem: _Problem, trial: _Trial, score: float, density: float | Non
     names = [*["centre"] * problem.axes, "depth"]
     at_bound = np.abs(parameters - problem.bounds(len(parameters))).min(axis=0) < 1e-3
     doubts = [
-        f"The best {shape.replace('_', ' ')} has its {name} at the limit of the search."
+        f"The best {spoken(shape)} has its {name} at the limit of the search."
         for name in dict.fromkeys(np.array(names)[at_bound[: len(names)]])
     ]
     at_limit = bool(doubts)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from diapir.errors import Caveat, DiapirError, require_choice
-from diapir.gravity.bodies import SHAPES, RootedBody
+from diapir.gravity.bodies import SHAPES, RootedBody, spoken
 from diapir.gravity.profile import Profile
 from diapir.methods.amplitude import fit_amplitude, require_density
 from diapir.methods.benchmark import NOISE, RADIUS_RATIO, STATIONS
@@ -157,7 +157,7 @@ def _finish(profile: Profile, fit: Estimate, beyond: list[str], density: float |
     if density is not None:
         radius = _radius(profile, fit, density)
         if radius is None:
-            beyond.append(f"no {fit.shape.replace('_', ' ')} of that density makes this anomaly")
+            beyond.append(f"no {spoken(fit.shape)} of that density makes this anomaly")
         else:
             sized = fit_amplitude(profile, replace(body, radius=radius), fit.centre, 1, density)
             fit = replace(sized, shapes=fit.shapes, radius=radius, density=float(density))

@@ -108,11 +108,6 @@ def depth_regressor(features: pd.DataFrame, depths: ArrayLike, seed: int = 0) ->
     return DepthModel(regressor.fit(table.to_numpy(), depths), table)
 
 
-def percent_errors(estimated: ArrayLike, true: ArrayLike) -> NDArray[np.float64]:
-    """The size of each error as a percentage of the true value."""
-    return 100 * abs(np.asarray(estimated) / np.asarray(true) - 1)
-
-
 def _log(values: NDArray[np.float64]) -> NDArray[np.float64]:
     if (values <= 0).any():
         raise DiapirError("The regression takes logarithms: features and depths must be above 0.")

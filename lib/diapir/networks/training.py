@@ -33,6 +33,11 @@ def random_split(count: int, seed: Seed, validation: float = 0.15, test: float =
     return {name: np.sort(part) for name, part in zip(SPLITS, parts, strict=True)}
 
 
+def percent_errors(outputs: ArrayLike, targets: ArrayLike) -> Array:
+    """The size of each error as a percentage of the true value."""
+    return 100 * abs(np.asarray(outputs) / np.asarray(targets) - 1)
+
+
 def correlation(outputs: ArrayLike, targets: ArrayLike) -> float:
     """The correlation coefficient R over all values; 0 where either side is constant."""
     a, b = np.ravel(outputs), np.ravel(targets)

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from diapir.gravity.bodies import Body, Dome, RootedBody
+from diapir.gravity.bodies import Body, Dome, RootedBody, spoken
 from diapir.gravity.constants import G_CM3, KM
 from diapir.gravity.profile import Profile
+from diapir.io.units import LENGTH
 from diapir.plots import style
 
-_METRES = {"m": 1.0, "km": KM}
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -34,14 +34,14 @@ def draw_body(
 ) -> None:
     """Fill a body's outline on a section."""
     colour = look.pop("color", style.SHAPE_COLOURS[body.shape])
-    x, depth = (outline(body, floor) + np.array([centre, 0])).T / _METRES[unit]
+    x, depth = (outline(body, floor) + np.array([centre, 0])).T / LENGTH[unit]
     axes.fill(x, depth, facecolor=(colour, 0.35), edgecolor=colour, **look)
 
 
 def draw_ground(axes: Axes, ends: ArrayLike, floor: float, unit: str = "km") -> None:
     """Make `axes` a section at true aspect between `ends` (m), from the surface to `floor`."""
-    left, right = np.divide(ends, _METRES[unit])
-    axes.set(xlim=(left, right), ylim=(floor / _METRES[unit], 0), aspect="equal")
+    left, right = np.divide(ends, LENGTH[unit])
+    axes.set(xlim=(left, right), ylim=(floor / LENGTH[unit], 0), aspect="equal")
     axes.set(xlabel=f"Distance ({unit})", ylabel=f"Depth ({unit})", facecolor=style.GROUND)
     axes.spines["top"].set_visible(True)
 
@@ -85,7 +85,7 @@ def anomalies_over_bodies(
         colour = style.SHAPE_COLOURS[body.shape] if one_of_each else f"C{index}"
         look: dict[str, Any] = {"color": colour, "linestyle": _DASHES[index % len(_DASHES)]}
         g = (curves or {}).get(label, body.gravity(x))
-        above.plot(x / _METRES[unit], g, label=label, **look)
+        above.plot(x / LENGTH[unit], g, label=label, **look)
         draw_body(below, body, floor, unit=unit, **look)
     style.legend_below(figure, above, 3 if max(map(len, bodies)) < 20 else 1)
     return style.mark(figure, "synthetic")
@@ -110,7 +110,7 @@ def describe(body: Body) -> str:
     """A body's shape and size in the thesis's units."""
     size = f"z {body.depth / KM:.3g} km, R {body.radius / KM:.3g} km"
     density = f"{body.density / G_CM3:.3g} g/cm³".replace("-", "−")
-    return f"{body.shape.replace('_', ' ')}: {size}, {density}"
+    return f"{spoken(body.shape)}: {size}, {density}"
 
 
 def anomaly_map(

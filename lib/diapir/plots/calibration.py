@@ -10,6 +10,7 @@ from matplotlib.ticker import NullFormatter
 from numpy.typing import NDArray
 from scipy.stats import binom
 
+from diapir.gravity.bodies import spoken
 from diapir.gravity.constants import KM
 from diapir.methods.benchmark import Case, shape_reliability
 from diapir.methods.estimate import Estimate
@@ -30,7 +31,7 @@ def gallery(cases: Sequence[Case]) -> Figure:
         axes.plot(
             case.profile.x / metres, case.profile.g, ".", color=style.SHAPE_COLOURS[body.shape]
         )
-        title = f"{body.shape.replace('_', ' ')}, {body.depth / metres:.3g} {unit} down"
+        title = f"{spoken(body.shape)}, {body.depth / metres:.3g} {unit} down"
         axes.set(title=title, xlabel=f"Distance ({unit})", ylabel="Gravity (mGal)")
     return style.mark(figure, _SOURCE)
 
@@ -61,7 +62,7 @@ def depths_by_method(cases: Sequence[Case], ratios: pd.DataFrame) -> Figure:
         found = np.clip(ratio.to_numpy() * true, *_SHOWN)
         axes.loglog([true.min(), true.max()], [true.min(), true.max()], color=style.GREY, lw=1)
         for (shape, colour), marker in zip(style.SHAPE_COLOURS.items(), "osv^", strict=True):
-            own, label = shapes == shape, shape.replace("_", " ")
+            own, label = shapes == shape, spoken(shape)
             axes.plot(true[own], found[own], marker, color=colour, ms=2.5, label=label)
         axes.set_title(name)
     first = panels[0, 0]

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from diapir.gravity.bodies import Body, Dome, RootedBody
+from diapir.gravity.bodies import Body, Dome, RootedBody, spoken
 from diapir.gravity.constants import KM
 from diapir.plots import style
 from diapir.plots.bodies import draw_body, draw_ground, section_floor
@@ -40,5 +40,5 @@ def geometry(body: Body) -> Figure:
     axes.annotate("station", (station, 0), (0, 10), textcoords="offset points", ha="center")
     if isinstance(body, RootedBody):
         axes.text(0, 0.97 * floor / KM, "no bottom", ha="center", fontsize="small")
-    axes.set_title(body.shape.replace("_", " ").capitalize())
+    axes.set_title(spoken(body.shape).capitalize())
     return figure

@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from diapir.gravity.bodies import Body
+from diapir.gravity.bodies import Body, spoken
 from diapir.gravity.constants import KM
 from diapir.gravity.profile import Profile
 from diapir.methods.estimate import Estimate
@@ -64,7 +64,7 @@ def pair_and_mimic(x: ArrayLike, pair: Sequence[Body], mimic: Body, fitted: Arra
     figure, (above, below) = bodies.profile_and_section(x[[0, -1]], floor)
     summed = np.sum([body.gravity(x) for body in pair], axis=0)
     above.plot(x / KM, summed, ".", color=style.BLUE, label="two spheres")
-    above.plot(x / KM, fitted, color=style.RED, label=f"one {mimic.shape.replace('_', ' ')}")
+    above.plot(x / KM, fitted, color=style.RED, label=f"one {spoken(mimic.shape)}")
     for body in pair:
         bodies.draw_body(below, body, floor, color=style.BLUE)
     bodies.draw_body(below, mimic, floor, color=style.RED, linestyle="--")

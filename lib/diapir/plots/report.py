@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from diapir.gravity.bodies import spoken
 from diapir.gravity.maps import GravityMap
 from diapir.gravity.profile import Profile
 from diapir.io.units import LENGTH
@@ -94,14 +95,10 @@ def _draw_fit(axes: Axes, stations: NDArray, estimate: Estimate, metres: float) 
         curve = estimate.body.gravity(x - estimate.centre) + np.interp(
             x, stations, estimate.regional
         )
-    axes.plot(x / metres, curve, color=colour, label=f"fit: {_spoken(estimate.shape)}")
+    axes.plot(x / metres, curve, color=colour, label=f"fit: {spoken(estimate.shape)}")
     if estimate.band is not None:
         low, high = (curve + np.interp(x, stations, e - estimate.fitted) for e in estimate.band)
         axes.fill_between(x / metres, low, high, color=colour, alpha=0.25, lw=0, label="90 % band")
-
-
-def _spoken(shape: str) -> str:
-    return shape.replace("_", " ")
 
 
 def _floor(estimate: Estimate | None, ends: NDArray) -> float:
@@ -222,7 +219,7 @@ def map_report(
     )
     if anomaly and estimate.body is not None:
         r, colour = np.linspace(0, offsets.max(), 300), style.SHAPE_COLOURS[estimate.shape]
-        label = f"fit: {_spoken(estimate.shape)}"
+        label = f"fit: {spoken(estimate.shape)}"
         radial.plot(r / metres, estimate.body.gravity(r), color=colour, label=label)
         for axes in (data, left):
             axes.plot(*centre / metres, "+", color=style.RED, ms=11, mew=1.8)

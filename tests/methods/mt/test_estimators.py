@@ -6,8 +6,9 @@ from diapir.methods.mt.emulator import Emulator
 from diapir.methods.mt.models import HIGH, LOW, add_noise, levelled, simulate
 from diapir.methods.mt.networks import compressed_network, flatten, paper_network
 from diapir.methods.mt.polish import UNIFORM, polish, resolution
-from diapir.methods.mt.scores import percent_errors, rms
+from diapir.methods.mt.scores import rms
 from diapir.methods.mt.training_set import TrainingSet, load_training_set
+from diapir.networks.training import percent_errors
 
 POOL, TEST = load_training_set().hold_out()
 NOISY = add_noise(TEST.data, 0.05, seed=0)

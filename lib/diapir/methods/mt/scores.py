@@ -1,4 +1,4 @@
-"""The paper's two measures of error."""
+"""The paper's RMS error."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,3 @@ def scaled_errors(estimates: ArrayLike, truth: Array, training: Array) -> Array:
 def rms(estimates: ArrayLike, truth: Array, training: Array) -> float:
     """The RMS of `scaled_errors` over the parameters. Guessing the mean scores 1 / √12."""
     return float(np.sqrt(np.mean(scaled_errors(estimates, truth, training) ** 2)))
-
-
-def percent_errors(estimates: ArrayLike, truth: Array) -> Array:
-    """The size of each error as a percentage of the true value."""
-    return 100 * abs(np.asarray(estimates) / truth - 1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diapir.errors import DiapirError, require_choice, require_number, require_positive
-from diapir.gravity.bodies import SHAPES, RootedBody
+from diapir.gravity.bodies import SHAPES, RootedBody, spoken
 from diapir.gravity.profile import Profile
 
 Array = NDArray[np.float64]
@@ -96,7 +96,7 @@ class Space:
         if not self.rooted:
             if prior.radius_ratio[0] >= 1:
                 raise DiapirError(
-                    f"A {shape.replace('_', ' ')} with a radius_ratio above 1 breaks the surface. "
+                    f"A {spoken(shape)} with a radius_ratio above 1 breaks the surface. "
                     "Lower the prior's radius_ratio, or leave this shape out."
                 )
             prior = replace(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diapir.errors import Caveat
-from diapir.gravity.bodies import SHAPES
+from diapir.gravity.bodies import SHAPES, spoken
 from diapir.gravity.profile import Profile
 from diapir.gravity.tables import anomalies
 from diapir.methods.amplitude import fit_amplitude
@@ -173,7 +173,7 @@ def _bounds_reached(space: Space, points: Array, sized: bool) -> list[str]:
                 continue  # all thin bodies have one anomaly
             if _touches(distance) and (unit or np.median(distance) < 0.1):
                 sentences.append(
-                    f"The {name.replace('_', ' ')} runs up against the prior's bound of "
+                    f"The {spoken(name)} runs up against the prior's bound of "
                     f"{bounds[end]:.4g}{unit}: on that side the prior limits it, not the data."
                 )
     return sentences
