@@ -95,6 +95,7 @@ def test_the_mystery_is_hidden_until_revealed_and_again_for_the_next():
     explorer.controls["reveal"].value = True
     for row in ("You", "The cascade", "The joint network", "The posterior", "The truth"):
         assert f"<th>{row}</th>" in explorer.message.value.replace(' style="min-width: 130px;"', "")
+    assert "The posterior, on the true shape" in explorer.message.value  # it prefers another
     explorer.controls["number"].value = 2
     assert "truth" not in explorer.message.value
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from diapir.errors import DiapirError
-from diapir.gravity.bodies import SHAPES, Body
+from diapir.gravity.bodies import SHAPES, Body, spoken
 from diapir.gravity.constants import KM
 from diapir.gravity.profile import Profile
 from diapir.gravity.synthetic import synthetic_profile
@@ -36,9 +36,8 @@ def mystery() -> Explorer:
         figure = guess_over_profile(profile, guess, fitted, truth if reveal else None)
         text = f"Your guess misses by {np.std(profile.g - fitted):.3f} mGal (RMS)."
         if reveal:
-            rows = {"You": (shape, depth * KM, ""), **_answers(number)}
+            rows = {"You": (spoken(shape), depth * KM, ""), **_answers(number)}
             table = pd.DataFrame(rows, ["shape", "depth (km)", "90 % interval (km)"]).T
-            table["shape"] = table["shape"].str.replace("_", " ")
             table["depth (km)"] = [f"{metres / KM:.2f}" for metres in table["depth (km)"]]
             text += table.to_html(border=0, col_space=130, justify="left")
         return figure, text
@@ -62,11 +61,17 @@ def _answers(number: int) -> dict[str, tuple[str, float, str]]:
     truth, profile = _puzzle(number)
     rows = {}
     for name, method in _RIVALS.items():
-        report, interval = interpret(profile, method), ""
-        if found := report.shapes.get(report.shape):
+        report = interpret(profile, method)
+        if not report.shapes:
+            rows[name] = spoken(report.shape), report.depth, ""
+            continue
+        for label, shape in ((name, report.shape), (f"{name}, on the true shape", truth.shape)):
+            found = report.shapes[shape]
             interval = f"{found.depth.low / KM:.2f} to {found.depth.high / KM:.2f}"
-        rows[name] = report.shape, report.depth, interval
-    return rows | {"The truth": (truth.shape, truth.depth, "")}
+            rows[label] = f"{spoken(shape)} ({found.probability:.0%})", found.depth.median, interval
+            if shape == truth.shape:
+                break
+    return rows | {"The truth": (spoken(truth.shape), truth.depth, "")}
 
 
 def your_data() -> Explorer:
