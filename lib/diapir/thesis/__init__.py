@@ -4,7 +4,7 @@ from lazy_loader import attach
 
 __getattr__, __dir__, __all__ = attach(
     __name__,
-    ["field_cascade", "limits", "plots"],
+    ["diagnostics", "field_cascade", "limits", "plots"],
     {
         "cascade": [
             "Cascade",

@@ -36,6 +36,8 @@ class Stage:
     examples: pd.DataFrame
     training: Training
     logarithmic: bool
+    title: str = ""
+    published_epoch: int | None = None
 
     def rows(self, split: str) -> pd.DataFrame:
         """The examples of the "training", "validation" or "test" split."""
@@ -69,7 +71,8 @@ def train_stage(
         restarts=recipe.restarts,
         settings=recipe.settings,
     )
-    return Stage(inputs, targets, examples, training, logarithmic)
+    title, epoch = f"{recipe.name} {stage} network", recipe.plan(stage).published_epoch
+    return Stage(inputs, targets, examples, training, logarithmic, title, epoch)
 
 
 def _split_geometries(examples: pd.DataFrame, rng: np.random.Generator) -> Split:

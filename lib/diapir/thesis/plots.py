@@ -1,6 +1,7 @@
 """The features, the cascade's plan and work, and where it stops working. Lengths are in km."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,6 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 from diapir import style
-from diapir.depth.estimate import Estimate
 from diapir.gravity.bodies import Body, spoken
 from diapir.gravity.plots import draw_body, draw_ground, profile_and_section, section_floor
 from diapir.gravity.preparation import Prepared, falloff
@@ -22,7 +22,7 @@ from diapir.thesis.cascade import Stage, forward_check
 from diapir.thesis.flank import AREA_LIMIT
 from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS
 from diapir.thesis.recipes import STAGES
-from diapir.units import KM
+from diapir.units import KM, LENGTH
 
 _AXES = {"xlabel": "Distance from the centre (km)", "ylabel": "Amplitude (mGal)"}
 _LABELS = {DEPTH: "Depth (km)", RADIUS: "Radius (km)", DENSITY: "Density contrast (g/cm³)"}
@@ -183,38 +183,71 @@ def training_set(stage: Stage) -> Figure:
             axes.plot(rows[DEPTH], rows[name], marker, label=f"{split}: {len(rows)}", **look)
         axes.set(xlabel=_LABELS[DEPTH], ylabel=_LABELS[name])
     style.legend_below(figure, axes)
-    return style.mark(figure, "synthetic models")
+    return style.mark(figure, f"{stage.title}: synthetic models".removeprefix(": "))
+
+
+def _unit(prepared: Prepared) -> str:
+    return "km" if prepared.profile.length >= 3 * KM else "m"
 
 
 def preparation(prepared: Prepared) -> Figure:
     """The profile with its regional and centre; then both flanks folded, with the smooth curve."""
     figure, (left, right) = style.figure(1, 2, wide=True)
-    x, g = prepared.profile.x, prepared.profile.g
-    left.plot(x / KM, g, ".", color=style.INK, label="stations")
-    left.plot(x / KM, prepared.regional, "--", color=style.RED, label="regional")
-    left.axvline(prepared.centre / KM, color=style.GREY, linestyle=":", label="centre")
-    left.set(xlabel="Distance (km)", ylabel="Gravity (mGal)", title="As given")
+    x, g, unit = prepared.profile.x, prepared.profile.g, _unit(prepared)
+    metres = LENGTH[unit]
+    left.plot(x / metres, g, ".", color=style.INK, label="stations")
+    left.plot(x / metres, prepared.regional, "--", color=style.RED, label="regional")
+    left.axvline(prepared.centre / metres, color=style.GREY, linestyle=":", label="centre")
+    left.set(xlabel=f"Distance ({unit})", ylabel="Gravity (mGal)", title="As given")
     offset, amplitude = x - prepared.centre, prepared.sign * (g - prepared.regional)
     for side, marker, name in ((offset < 0, "o", "left flank"), (offset >= 0, "x", "right flank")):
-        right.plot(abs(offset[side]) / KM, amplitude[side], marker, fillstyle="none", label=name)
+        right.plot(
+            abs(offset[side]) / metres, amplitude[side], marker, fillstyle="none", label=name
+        )
     fine = np.linspace(0, prepared.reach, 200)
-    right.plot(fine / KM, prepared.amplitude(fine), color=style.GREEN, label="smoothed")
-    right.set(xlabel="Distance from the centre (km)", ylabel="Amplitude (mGal)", title="Prepared")
+    right.plot(fine / metres, prepared.amplitude(fine), color=style.GREEN, label="smoothed")
+    right.set(
+        xlabel=f"Distance from the centre ({unit})", ylabel="Amplitude (mGal)", title="Prepared"
+    )
     figure.legend(loc="outside lower center", ncols=6)
     return figure
 
 
-def checked_estimate(prepared: Prepared, body: Body) -> Figure:
-    """The residual anomaly against the forward model of the estimate, above its section."""
+def checked_estimate(
+    prepared: Prepared, body: Body, *, published: Body | None = None, label: str = "estimated body"
+) -> Figure:
+    """Lay the forward model of an estimate over the residual anomaly, above its section.
+
+    Parameters
+    ----------
+    prepared : Prepared
+        The profile, and the centre under which the bodies go.
+    body : Body
+        The estimate. The regional is fitted again to what it leaves.
+    published : Body, optional
+        The thesis's own body, drawn dashed. It gets a regional of its own, and its curve includes
+        the difference, so that each curve's distance from the stations is its misfit.
+    label : str
+        The estimate's name in the legend.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        In km, or in m for a line under 3 km long.
+    """
     x, g = prepared.profile.x, prepared.profile.g
-    anomaly, regional = forward_check(prepared, body)
-    floor = section_floor(body)
-    figure, (above, below) = profile_and_section(x[[0, -1]], floor)
-    above.plot(x / KM, g - regional, ".", color=style.INK, label="profile, regional removed")
-    above.plot(x / KM, anomaly, color=style.SHAPE_COLOURS[body.shape], label="estimated body")
-    above.set_title(f"RMS misfit {np.std(g - regional - anomaly):.2g} mGal")
-    draw_body(below, body, floor, prepared.centre)
-    style.legend_below(figure, above)
+    bodies = {label: body} | ({"the thesis's body": published} if published else {})
+    unit = _unit(prepared)
+    floor, residual = section_floor(*bodies.values()), g - forward_check(prepared, body)[1]
+    figure, (above, below) = profile_and_section(x[[0, -1]], floor, unit)
+    above.plot(x / LENGTH[unit], residual, ".", color=style.INK, label="profile, regional removed")
+    looks: Any = {"color": style.SHAPE_COLOURS[body.shape]}, {"color": style.RED, "ls": "--"}
+    for (name, each), look in zip(bodies.items(), looks, strict=False):
+        misfit = g - np.sum(forward_check(prepared, each), axis=0)
+        name = f"{name}: RMS misfit {np.std(misfit):.2g} mGal"
+        above.plot(x / LENGTH[unit], residual - misfit, label=name, **look)
+        draw_body(below, each, floor, prepared.centre, unit, **look)
+    style.legend_below(figure, above, 1)
     return figure
 
 
@@ -223,7 +256,7 @@ def estimates_against_truth(tables: Mapping[str, pd.DataFrame], label: str) -> F
     figure, panels = style.figure(1, len(tables), wide=True, sharex=True, sharey=True)
     for axes, (title, table) in zip(panels, tables.items(), strict=True):
         ends = [table["true"].min(), table["true"].max()]
-        axes.plot(ends, ends, ":", color=style.GREY)
+        axes.plot(ends, ends, ":", color=style.GREY, label="_exact")
         for marker, name in zip("ox+", table.columns.drop("true"), strict=False):
             text = f"{name}: R = {correlation(table[name], table['true']):.4f}".replace("-", "−")
             axes.plot(table["true"], table[name], marker, fillstyle="none", label=text)
@@ -284,8 +317,8 @@ def noise_maps(tables: Mapping[str, pd.DataFrame]) -> Figure:
     return style.mark(figure, "synthetic profiles")
 
 
-def over_tunnel(lines: Mapping[str, tuple[Profile, Estimate]], built: pd.DataFrame) -> Figure:
-    """Each measured line and its fit, above the estimated axis and the depths as `built`."""
+def over_tunnel(lines: Mapping[str, tuple[Profile, Any]], built: pd.DataFrame) -> Figure:
+    """Each measured line with its estimate's fit, above the axis and the depths as `built`."""
     figure, panels = style.figure(
         2, len(lines), wide=True, height=1.4, sharex=True, sharey="row", height_ratios=[3, 2]
     )

@@ -1,0 +1,65 @@
+"""The thesis's four plots of a trained network, named and in the units of what it estimates.
+
+Each takes a `Stage`. With `si`, lengths are in m and densities in kg/m³.
+"""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from diapir import style
+from diapir.networks import plots
+from diapir.networks.training import SPLITS
+from diapir.thesis.cascade import Stage
+from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS, STEM_TOP
+
+_NAMES = {DEPTH: "depth", STEM_TOP: "stem's top", RADIUS: "radius", DENSITY: "density contrast"}
+_UNITS = {"_km": ("km", "m"), "_g_cm3": ("g/cm³", "kg/m³")}  # the second is 1000 times finer
+
+
+def _unit(stage: Stage, si: bool = False) -> str:
+    return next((both[si] for end, both in _UNITS.items() if stage.targets[0].endswith(end)), "")
+
+
+def _name(stage: Stage) -> str:
+    first = stage.targets[0]
+    return _NAMES.get(first, first if len(stage.targets) == 1 else "shape code")
+
+
+def _pairs(stage: Stage, si: bool) -> dict[str, Any]:
+    factor = 1000 if si and _unit(stage) else 1
+    splits = {split: stage.rows(split) for split in SPLITS}
+    return {
+        split: (factor * stage.predict(rows), factor * rows[stage.targets])
+        for split, rows in splits.items()
+    }
+
+
+def _marked(figure: Figure, stage: Stage) -> Figure:
+    return style.mark(figure, f"{stage.title}: synthetic models".removeprefix(": "))
+
+
+def performance(stage: Stage) -> Figure:
+    """Plot the error by epoch, with our best epoch and the thesis's if it gives one."""
+    unit = "" if stage.logarithmic else _unit(stage)
+    figure = plots.performance(stage.training, unit, published_epoch=stage.published_epoch)
+    if stage.logarithmic:
+        figure.axes[0].set_ylabel(f"Mean squared error of ln {_name(stage)} (no unit)")
+    return _marked(figure, stage)
+
+
+def outputs(stage: Stage, split: str = "training", *, si: bool = False) -> Figure:
+    """Plot output over target for each model of the "training", "validation" or "test" split."""
+    names = [_NAMES[name].capitalize() if name in _NAMES else name for name in stage.targets]
+    return _marked(plots.output_by_sample(_pairs(stage, si), names, _unit(stage, si), split), stage)
+
+
+def errors(stage: Stage, *, si: bool = False) -> Figure:
+    """Count the errors in 20 bins, stacked by split."""
+    figure = plots.error_histogram(_pairs(stage, si), _unit(stage, si), name=_name(stage))
+    return _marked(figure, stage)
+
+
+def regression(stage: Stage, *, si: bool = False) -> Figure:
+    """Plot output against target for each split and for all, with R and the fitted line."""
+    return _marked(plots.regression(_pairs(stage, si), _unit(stage, si), name=_name(stage)), stage)
