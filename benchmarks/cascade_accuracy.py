@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from diapir.depth import benchmark
+from diapir.depth import benchmark, field_cascade
 from diapir.gravity.profile import synthetic_profile
-from diapir.thesis import field_cascade
 
 PROFILES, NOISE = 1000, 0.01
 

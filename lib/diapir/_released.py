@@ -1,4 +1,4 @@
-"""The import paths of release 0.1, which lead to the same objects in their present homes."""
+"""The import paths of earlier releases, which lead to the same objects in their present homes."""
 
 import sys
 from importlib import import_module
@@ -27,7 +27,7 @@ HOMES = {
     "methods.classical": "depth.classical",
     "methods.compact": "forced.compact",
     "methods.diagnostics": "depth.diagnostics",
-    "methods.field_cascade": "thesis.field_cascade",
+    "methods.field_cascade": "depth.field_cascade",
     "methods.forced": "forced.network",
     "methods.forced_examples": "forced.examples",
     "methods.grnn": "grnn.network",
@@ -69,6 +69,7 @@ HOMES = {
     "plots.selection": "anticlines.plots depth.plots",
     "plots.style": "style",
     "plots.training": "networks.plots",
+    "thesis.field_cascade": "depth.field_cascade",
     "workbook.parameters": "workbook.check",
     "workbook.seeds": "workbook.chapter",
 }

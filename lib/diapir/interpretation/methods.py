@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "posterior": ("depth.posterior", {"trend", "prior", "seed"}),
     "network": ("depth.joint_network", set()),
-    "cascade": ("thesis.field_cascade", {"trend", "seed"}),
+    "cascade": ("depth.field_cascade", {"trend", "seed"}),
     "classical": ("depth.classical", {"trend"}),
     "map": ("depth.map_fit", {"trend"}),
 }

@@ -9,6 +9,14 @@ __getattr__, __dir__, __all__ = attach(
         "backend": ["load_keras"],
         "levenberg": ["Settings"],
         "network": ["Network"],
-        "training": ["correlation", "percent_errors", "random_split", "retrain_with", "train"],
+        "other_models": ["fit"],
+        "training": [
+            "Training",
+            "correlation",
+            "percent_errors",
+            "random_split",
+            "retrain_with",
+            "train",
+        ],
     },
 )

@@ -14,6 +14,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -45,9 +46,16 @@ _WEIGHTLESS: dict[str, Callable[[list[NDArray], dict[str, Any]], NDArray]] = {
 }
 
 
+def has_keras() -> bool:
+    """Whether Keras and TensorFlow are installed. The light install leaves them out."""
+    return all(map(find_spec, ("keras", "tensorflow")))
+
+
 @cache
 def load_keras() -> Any:
     """The `keras` module, running on TensorFlow."""
+    if not has_keras():
+        raise DiapirError("This needs Keras, which is not installed: pip install tensorflow")
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")  # oneDNN's sums vary from run to run
     os.environ.setdefault("KERAS_BACKEND", "tensorflow")

@@ -84,10 +84,10 @@ def matrices() -> Figure:
             text = f"$F_{{{feature},{model}}}$" if feature and model else "⋮" if model else "⋯"
             axes.text(2.6 + x, 2.2 - y, text, **_CENTRED)
         axes.text(2.6 + x, -2.9, f"$p_{model}$" if model else "⋯", **_CENTRED)
-    for y, tall, colour in ((-1.3, 4, style.SKY), (-3.4, 1, style.ORANGE)):
-        axes.bar(4.1, tall, 4, y, facecolor=(colour, 0.4), edgecolor=style.INK, lw=0.8)
-    for y, text in ((3.2, "model"), (0.7, "inputs"), (-2.9, "targets")):
-        axes.text(1.9, y, text, ha="right", va="center")
+    for foot, tall, colour in ((-1.3, 4, style.SKY), (-3.4, 1, style.ORANGE)):
+        axes.bar(4.1, tall, 4, foot, facecolor=(colour, 0.4), edgecolor=style.INK, lw=0.8)
+    for level, text in ((3.2, "model"), (0.7, "inputs"), (-2.9, "targets")):
+        axes.text(1.9, level, text, ha="right", va="center")
     axes.annotate("", (4.1, -2.4), (4.1, -1.3), arrowprops=_ARROW)
     axes.text(4.25, -1.85, "network", va="center")
     return figure

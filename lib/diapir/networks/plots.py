@@ -16,11 +16,11 @@ from numpy.typing import ArrayLike
 
 from diapir import style
 from diapir.errors import DiapirError, require_choice, require_finite
-from diapir.networks.training import SPLITS, Training, correlation
+from diapir.networks.training import SPLITS, Fit, Training, correlation
 from diapir.units import Array
 
 Pair = tuple[ArrayLike, ArrayLike]  # outputs, then their targets
-Answers = Training | Pair | Mapping[str, Pair]
+Answers = Fit | Pair | Mapping[str, Pair]
 
 _KERAS_SPLITS = {"loss": "training", "val_loss": "validation"}
 
@@ -42,7 +42,7 @@ def _marked(figure: Figure, training: Any) -> Figure:
 
 def _pairs(training: Answers) -> dict[str, tuple[Array, Array]]:
     """Outputs and targets, one row an example, for each split that has any."""
-    if isinstance(training, Training):
+    if isinstance(training, Fit):
         return {split: training.pairs(split) for split in SPLITS if len(training.split[split])}
     pairs = {}
     for split, pair in (training if isinstance(training, Mapping) else {"all": training}).items():
@@ -179,7 +179,7 @@ def output_by_sample(
 
 
 def _joined(training: Answers) -> tuple[Array, Array]:
-    if isinstance(training, Training):
+    if isinstance(training, Fit):
         return training.pairs()
     pairs = _pairs(training)
     outputs, targets = zip(*pairs.values(), strict=True)

@@ -47,17 +47,40 @@ def correlation(outputs: ArrayLike, targets: ArrayLike) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Training:
-    """A trained `network` and the record of how it came about.
+class Fit:
+    """A trained `network`, which has a method `predict`, with its examples and their split.
 
     Where a method takes `split`, that is "training", "validation", "test" or "all".
+    """
+
+    network: Any
+    inputs: Array
+    targets: Array
+    split: Split
+
+    def pairs(self, split: str = "all") -> tuple[Array, Array]:
+        """The network's outputs and their targets."""
+        rows = slice(None) if split == "all" else self.split[split]
+        return self.network.predict(self.inputs[rows]), self.targets[rows]
+
+    def mse(self, split: str = "all") -> float:
+        """Mean squared error in the targets' own units."""
+        outputs, targets = self.pairs(split)
+        return float(np.mean((outputs - targets) ** 2))
+
+    def r(self, split: str = "all") -> float:
+        """Correlation coefficient of outputs and targets."""
+        return correlation(*self.pairs(split))
+
+
+@dataclass(frozen=True, eq=False)
+class Training(Fit):
+    """A network that `train` made, and the record of how it came about.
+
     `restart_errors` holds each restart's best validation error, in scaled units.
     """
 
     network: Network
-    inputs: Array
-    targets: Array
-    split: Split
     descent: Descent
     restart_errors: Array
 
@@ -77,20 +100,6 @@ class Training:
         return {
             n: squares[:, rows].mean(axis=(1, 2)) for n, rows in self.split.items() if len(rows)
         }
-
-    def pairs(self, split: str = "all") -> tuple[Array, Array]:
-        """The network's outputs and their targets."""
-        rows = slice(None) if split == "all" else self.split[split]
-        return self.network.predict(self.inputs[rows]), self.targets[rows]
-
-    def mse(self, split: str = "all") -> float:
-        """Mean squared error in the targets' own units."""
-        outputs, targets = self.pairs(split)
-        return float(np.mean((outputs - targets) ** 2))
-
-    def r(self, split: str = "all") -> float:
-        """Correlation coefficient of outputs and targets."""
-        return correlation(*self.pairs(split))
 
     def __repr__(self) -> str:
         starts = len(self.restart_errors)

@@ -3,101 +3,42 @@
 They are scored in two ways: the thesis's, with true depth and radius as inputs, and chained.
 """
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from diapir.errors import DiapirError
-from diapir.gravity.bodies import Body
+from diapir.errors import DiapirError, DiapirWarning
+from diapir.gravity.bodies import Body, spoken
 from diapir.gravity.preparation import Prepared
-from diapir.networks.training import Split, Training, correlation, random_split, train
-from diapir.thesis.flank import FEATURES
-from diapir.thesis.model_sets import (
-    DENSITY,
-    DEPTH,
-    PARAMETERS,
-    RADIUS,
-    among,
-    geometries,
-    make_body,
-)
-from diapir.thesis.recipes import STAGES, Recipe
+from diapir.networks.training import correlation
+from diapir.thesis.model_sets import DENSITY, DEPTH, PARAMETERS, among, geometries
+from diapir.thesis.plans import Recipe
+from diapir.thesis.stages import Stage, require_recipe, train_stage
 
 _SLACK = 0.02  # how far, as a fraction of a limit, a value may pass it before that is reported
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """One trained network of the cascade, with the `examples` it was given."""
-
-    inputs: list[str]
-    targets: list[str]
-    examples: pd.DataFrame
-    training: Training
-    logarithmic: bool
-    title: str = ""
-    published_epoch: int | None = None
-
-    def rows(self, split: str) -> pd.DataFrame:
-        """The examples of the "training", "validation" or "test" split."""
-        return self.examples.iloc[self.training.split[split]]
-
-    def predict(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The network's outputs for a table that has its input columns."""
-        outputs = self.training.network.predict(_encode(table[self.inputs], self.logarithmic))
-        outputs = np.exp(outputs) if self.logarithmic else outputs
-        return pd.DataFrame(outputs, index=table.index, columns=self.targets)
-
-
-def train_stage(
-    recipe: Recipe, stage: str, seed: int = 0, examples: pd.DataFrame | None = None
-) -> Stage:
-    """Train one network, on the recipe's examples unless others are given.
-
-    Networks with the same models get the same split, so a test model is new to all of them.
-    """
-    examples = recipe.examples(stage, seed) if examples is None else examples
-    inputs, targets = recipe.inputs(stage), recipe.targets(stage)
-    logarithmic = recipe.logarithmic and stage != "shape"
-    hidden, rng = recipe.plan(stage).hidden, np.random.default_rng([seed, 1])
-    whole = recipe.unseen_geometry and stage == "shape"
-    training = train(
-        _encode(examples[inputs], logarithmic),
-        _encode(examples[targets], logarithmic),
-        (len(inputs), hidden) if recipe.hidden_layers == 2 else hidden,
-        seed=np.random.default_rng([seed, 2, STAGES.index(stage)]),
-        split=_split_geometries(examples, rng) if whole else random_split(len(examples), rng),
-        restarts=recipe.restarts,
-        settings=recipe.settings,
-    )
-    title, epoch = f"{recipe.name} {stage} network", recipe.plan(stage).published_epoch
-    return Stage(inputs, targets, examples, training, logarithmic, title, epoch)
-
-
-def _split_geometries(examples: pd.DataFrame, rng: np.random.Generator) -> Split:
-    """Deal out geometries, each with all its densities, and each shape's on their own."""
-    geometry = geometries(examples).groupby(PARAMETERS).ngroup().to_numpy()
-    dealt: dict[str, list[int]] = {}
-    for shape in examples["shape"].unique():
-        own = np.unique(geometry[examples["shape"] == shape])
-        for name, part in random_split(len(own), rng).items():
-            dealt.setdefault(name, []).extend(own[part])
-    return {name: np.flatnonzero(np.isin(geometry, part)) for name, part in dealt.items()}
-
-
-def _encode(table: pd.DataFrame, logarithmic: bool) -> np.ndarray:
-    return np.log(abs(table.to_numpy())) if logarithmic else table.to_numpy()
-
-
-def shape_names(outputs: pd.DataFrame) -> pd.Series:
-    """Read the shape network's outputs: a dome where a1 is the larger, else a sphere."""
-    return (outputs["a1"] > outputs["a2"]).map({True: "dome", False: "sphere"})
+def shape_names(outputs: pd.DataFrame, shapes: Sequence[str] = ("dome", "sphere")) -> pd.Series:
+    """Read the shape network's outputs a1, a2 and so on: the largest names one of `shapes`."""
+    codes = outputs[[f"a{number + 1}" for number in range(len(shapes))]].to_numpy()
+    return pd.Series(np.array(shapes)[codes.argmax(axis=1)], outputs.index)
 
 
 @dataclass(frozen=True, eq=False)
 class Cascade:
-    """The networks of one recipe by name, in their order. "shape" may be left out."""
+    """The trained networks of one recipe, as `train_cascade` returns them.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        How a profile is measured for them.
+    stages : dict of Stage
+        By name, in the order in which they run. "shape" may be left out.
+    """
 
     recipe: Recipe
     stages: dict[str, Stage]
@@ -107,24 +48,32 @@ class Cascade:
 
         Only the features in `table` are read. Densities have the sign of the training models'.
         """
-        result = table[list(FEATURES)]
+        result = table.filter(self.recipe.measured)
         for stage in self.stages.values():
             result = result.join(stage.predict(result))
-        return result.assign(shape=shape_names(result) if "a1" in result else self.recipe.body)
+        chosen = "shape" in self.stages
+        return result.assign(
+            shape=shape_names(result, self.recipe.shapes) if chosen else self.recipe.body
+        )
 
     def read(self, prepared: Prepared) -> pd.Series:
         """The features and estimates of one prepared profile, a high or a low."""
+        if not isinstance(prepared, Prepared):
+            raise DiapirError("Prepare the profile first: cascade.read(gravity.prepare(profile)).")
         row = self.predict(self.recipe.measure_prepared(prepared)).iloc[0].copy()
-        row[DENSITY] *= prepared.sign * self._sign
+        if DENSITY in row:
+            row[DENSITY] *= prepared.sign * self._sign
         return row
 
     def strays(self, row: pd.Series) -> dict[str, tuple[float, float]]:
         """The values in `row` that lie outside a network's training range, each with that range."""
         found: dict[str, tuple[float, float]] = {}
         for stage in (stage for name, stage in self.stages.items() if name != "shape"):
-            for name in stage.inputs + stage.targets:
+            for name in stage.examples[stage.inputs + stage.targets].select_dtypes("number"):
                 low, high = stage.examples[name].min(), stage.examples[name].max()
-                value = abs(row[name]) * self._sign if name == DENSITY else row[name]
+                value = row[name]
+                if name == DENSITY and "density" in self.stages:
+                    value = abs(value) * self._sign
                 if not low - _SLACK * abs(low) <= value <= high + _SLACK * abs(high):
                     found.setdefault(name, (low, high))
         return found
@@ -136,16 +85,15 @@ class Cascade:
             for name, (low, high) in self.strays(row).items()
         ]
         if row["shape"] != self.recipe.body:
-            known = f"the other three were trained on {self.recipe.body}s only"
-            doubts.append(f"The shape network says {row['shape']}, but {known}.")
+            known = f"the others were trained on {spoken(self.recipe.body)}s only"
+            doubts.append(f"The shape network says {spoken(row['shape'])}, but {known}.")
         return doubts
 
-    def body(self, row: pd.Series) -> Body:
-        """The body that the estimates in `row` describe."""
-        size = row[DEPTH], row[RADIUS], row[DENSITY]
+    def body(self, row: pd.Series) -> Any:
+        """The body that the estimates in `row` describe, of the shape that the recipe knows."""
         try:
-            return make_body(self.recipe.body, *size, self.recipe.stem_length)
-        except DiapirError as error:
+            return self.recipe.make_body({**row, "shape": self.recipe.body})
+        except ValueError as error:
             doubts = " ".join(self.doubts(row))
             raise DiapirError(f"The estimates are no possible body. {error} {doubts}") from None
 
@@ -155,8 +103,36 @@ class Cascade:
 
 
 def train_cascade(recipe: Recipe, seed: int = 0) -> Cascade:
-    """Train all four networks of a recipe."""
-    return Cascade(recipe, {stage: train_stage(recipe, stage, seed) for stage in STAGES})
+    """Train the shape, depth, radius and density networks of a recipe.
+
+    Each is trained on true values; in use, each reads the estimates of those before it.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        The models to simulate, and each network's size. `HUMBLE` and `HORMOZ` are the thesis's.
+    seed : int
+        Fixes the models drawn, the splits and the starting weights.
+
+    Returns
+    -------
+    Cascade
+        Valid only for profiles of `recipe.length` km, and for bodies within its ranges.
+
+    Examples
+    --------
+    >>> from diapir import thesis
+    >>> list(thesis.train_cascade(thesis.HORMOZ).stages)
+    ['shape', 'depth', 'radius', 'density']
+    """
+    require_recipe(recipe)
+    stages, examples = {}, {}
+    for name, plan in recipe.plans.items():
+        key = (name == "shape", *plan.models)  # networks with the same models share them
+        if key not in examples:
+            examples[key] = recipe.examples(name, seed)
+        stages[name] = train_stage(recipe, name, seed, examples[key])
+    return Cascade(recipe, stages)
 
 
 def forward_check(prepared: Prepared, body: Body) -> tuple[np.ndarray, np.ndarray]:
@@ -171,13 +147,25 @@ def forward_check(prepared: Prepared, body: Body) -> tuple[np.ndarray, np.ndarra
 
 def printed_table(recipe: Recipe, name: str, stage: Stage) -> pd.DataFrame:
     """The thesis's printed test models for one network, with its estimates beside ours."""
-    printed = recipe.printed(name)
+    printed, known = recipe.printed(name), stage.examples[DEPTH]
+    if not printed[DEPTH].between(known.min() / 1.5, known.max() * 1.5).all():
+        warnings.warn(
+            f"The thesis's test models are {printed[DEPTH].min():g} to {printed[DEPTH].max():g} km "
+            f"deep, and this network was trained on {known.min():.3g} to {known.max():.3g} km. Its "
+            "answers for them mean nothing; `thesis.held_out_table` shows its own test models.",
+            DiapirWarning,
+            stacklevel=2,
+        )
     ours = stage.predict(recipe.measure(printed))
     table = printed[PARAMETERS].copy()
     for target in stage.targets:
         table[f"thesis_{target}"] = printed[target if name == "shape" else f"estimated_{target}"]
         table[f"our_{target}"] = ours[target].round(4) + 0.0
-    return table.assign(our_shape=shape_names(ours)) if name == "shape" else table.iloc[:, 1:]
+    return (
+        table.assign(our_shape=shape_names(ours, recipe.shapes))
+        if name == "shape"
+        else table.iloc[:, 1:]
+    )
 
 
 def compare(cascade: Cascade, name: str, models: pd.DataFrame) -> pd.DataFrame:
@@ -190,17 +178,18 @@ def compare(cascade: Cascade, name: str, models: pd.DataFrame) -> pd.DataFrame:
 
 def _untrained(cascade: Cascade, name: str) -> pd.DataFrame:
     """A network's test models that no earlier one trained on; failing those, the printed ones."""
-    models = cascade.stages[name].rows("test")
-    for earlier in STAGES[1 : STAGES.index(name)]:
+    models, recipe = cascade.stages[name].rows("test"), cascade.recipe
+    names = [each for each in cascade.stages if each != "shape"]
+    for earlier in names[: names.index(name)]:
         for split in ("training", "validation"):
-            models = models[~among(models, cascade.stages[earlier].rows(split))]
-    return models if len(models) else cascade.recipe.measure(cascade.recipe.printed(name))
+            models = models[~among(models, cascade.stages[earlier].rows(split), recipe.parameters)]
+    return models if len(models) else recipe.measure(recipe.printed(name))
 
 
 def chained_scores(cascade: Cascade) -> pd.DataFrame:
-    """R and the mean absolute error of the last three networks on test models, both ways."""
+    """R and the mean absolute error of the networks after the first on test models, both ways."""
     rows = {}
-    for name in STAGES[1:]:
+    for name in (name for name in cascade.stages if name != "shape"):
         table = compare(cascade, name, _untrained(cascade, name))
         row: dict[str, float] = {"models": len(table)}
         for way in ("true inputs", "chained"):
@@ -220,7 +209,7 @@ def shape_scores(recipe: Recipe, seed: int = 0) -> pd.DataFrame:
     for name, whole in (("random split", False), ("unseen geometry", True)):
         stage = train_stage(replace(recipe, unseen_geometry=whole), "shape", seed)
         test = stage.rows("test")
-        right = shape_names(stage.predict(test)) == test["shape"]
+        right = shape_names(stage.predict(test), recipe.shapes) == test["shape"]
         repeats = among(geometries(test), geometries(stage.rows("training")))
         scores[name] = [100 * repeats.mean(), 100 * right.mean()]
     return pd.DataFrame(scores, ["repeated inputs (%)", "right (%)"]).T.rename_axis("test")

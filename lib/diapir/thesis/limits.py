@@ -8,13 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
-from diapir.depth.estimate import Estimate, fit_amplitude
 from diapir.gravity.bodies import SHAPES, Body
 from diapir.gravity.preparation import prepare
 from diapir.gravity.profile import Profile
-from diapir.thesis.cascade import Stage
 from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS, model_table, surveys
-from diapir.thesis.recipes import Recipe
+from diapir.thesis.plans import Recipe
+from diapir.thesis.stages import Stage
 from diapir.units import Array
 
 
@@ -70,20 +69,22 @@ def best_single_body(
     Its radius is a third of its depth.
     """
     profile = Profile(x, g)
+    relief = profile.g - profile.g.mean()
 
-    def fit(log_depth: float, shape: str) -> Estimate:
-        depth = np.exp(log_depth)
-        return fit_amplitude(profile, SHAPES[shape](depth, depth / 3, 1.0), centre=0.0, trend=0)
+    def fit(log_depth: float, shape: str) -> tuple[Body, Array]:
+        unit = SHAPES[shape](np.exp(log_depth), np.exp(log_depth) / 3, 1.0)
+        curve = unit.gravity(profile.x)
+        curve -= curve.mean()
+        density = curve @ relief / (curve @ curve)
+        return replace(unit, density=density), density * curve + profile.g.mean()
 
     def misfit(log_depth: float, shape: str) -> float:
-        return float(np.sum((profile.g - fit(log_depth, shape).fitted) ** 2))
+        return float(np.sum((profile.g - fit(log_depth, shape)[1]) ** 2))
 
     bounds = np.log(profile.length * np.array([0.005, 1]))
     found = {shape: minimize_scalar(misfit, bounds=bounds, args=(shape,)) for shape in shapes}
     shape = min(found, key=lambda name: found[name].fun)
-    best = fit(found[shape].x, shape)
-    assert best.body is not None
-    return best.body, best.fitted
+    return fit(found[shape].x, shape)
 
 
 def tolerable_noise(x: ArrayLike, g: ArrayLike, shapes: Sequence[str] = tuple(SHAPES)) -> float:

@@ -1,17 +1,20 @@
 """Tables of synthetic bodies, one row a model, in the thesis's km and g/cm³."""
 
+import inspect
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from diapir.errors import DiapirError
-from diapir.gravity.bodies import SHAPES, Body, RootedBody
+from diapir.errors import DiapirError, require_choice, require_finite, require_whole
+from diapir.gravity.bodies import SHAPES, Body, RootedBody, spoken
 from diapir.gravity.profile import Profile, synthetic_profile
 from diapir.networks.training import Seed
 from diapir.units import G_CM3, KM, Array
@@ -20,6 +23,31 @@ DEPTH, STEM_TOP, RADIUS, DENSITY = "depth_km", "cylinder_top_km", "radius_km", "
 PARAMETERS = ["shape", DEPTH, RADIUS, DENSITY]
 
 Steps = tuple[float, float, float]  # first, step, last
+_FACTORS = {"depth": KM, "radius": KM, "density": G_CM3}
+
+
+def column_of(parameter: str) -> str:
+    """The column of a table that holds a body's parameter."""
+    return {"depth": DEPTH, "radius": RADIUS, "density": DENSITY}.get(parameter, parameter)
+
+
+def in_si(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn a table's km and g/cm³ into the library's units.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Its columns that end in `_km` or `_g_cm3` are converted, and the others kept.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With those columns ending in `_m` and `_kg_m3`.
+    """
+    for old, new, factor in (("_km", "_m", KM), ("_g_cm3", "_kg_m3", G_CM3)):
+        names = {name: name.removesuffix(old) + new for name in table if name.endswith(old)}
+        table = table.assign(**{name: factor * table[name] for name in names}).rename(columns=names)
+    return table
 
 
 def model_table(
@@ -34,7 +62,7 @@ def make_body(
     shape: str, depth: float, radius: float, density: float, stem_length: float = math.inf
 ) -> Body:
     """The body of one row of a table. `stem_length` is in km too."""
-    kind = SHAPES[shape]
+    kind = SHAPES[require_choice("shape", shape, SHAPES)]
     if issubclass(kind, RootedBody):
         return kind(depth * KM, radius * KM, density * G_CM3, stem_length * KM)
     return kind(depth * KM, radius * KM, density * G_CM3)
@@ -68,9 +96,12 @@ def surveys(
     return [synthetic_profile(body, np.multiply(x, KM), seed=rng, **flaws) for body in bodies]
 
 
-def among(models: pd.DataFrame, others: pd.DataFrame) -> NDArray[np.bool_]:
+def among(
+    models: pd.DataFrame, others: pd.DataFrame, columns: Sequence[str] = PARAMETERS
+) -> NDArray[np.bool_]:
     """For each of `models`, whether it is one of `others`."""
-    ours, theirs = (pd.MultiIndex.from_frame(t[PARAMETERS].round(6)) for t in (models, others))
+    tables = (table[list(columns)].round(6).fillna(0) for table in (models, others))
+    ours, theirs = map(pd.MultiIndex.from_frame, tables)
     return ours.isin(theirs)
 
 
@@ -82,9 +113,20 @@ def geometries(models: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Lattice:
-    """Models on regular steps of depth, radius and density: `count` of them, or all.
+    """Models on regular steps of depth, radius and density, as the thesis makes them.
 
-    The step of density changes by `step_per_km` for each km below the first depth.
+    Parameters
+    ----------
+    shape : str
+        One of `gravity.SHAPES`.
+    depths, radii, densities : tuple of float
+        Each as (first, step, last), in km and g/cm³. The recipe's size rule thins them out.
+    count : int, optional
+        How many are drawn at random; by default all.
+    deepest_stem_top : float
+        The limit on depth plus radius, in km.
+    step_per_km : float
+        How the step of density changes for each km below the first depth, in g/cm³.
     """
 
     shape: str
@@ -125,23 +167,97 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Cloud:
-    """`count` models at random, log-uniform in depth (km) and in peak anomaly (mGal)."""
+class Ranges:
+    """Models at random, of any body that has a method `gravity(x)`.
 
-    shape: str
-    depths: tuple[float, float]
-    peaks: tuple[float, float]
-    count: int
+    Parameters
+    ----------
+    body : class or function
+        Takes the parameters by name and gives the body, whose `gravity(x)` is in mGal at offsets
+        `x` in m. A model that it refuses with a ValueError is drawn again.
+    parameters : dict
+        A pair (from, to) for each parameter that varies, or one value. `depth` and `radius` are in
+        m and `density` in kg/m³; tables show those three in km and g/cm³, and the rest as given.
+        A range that keeps one sign is drawn evenly in its logarithm, and any other evenly.
+    count : int
+        How many models are drawn.
+
+    Examples
+    --------
+    >>> from diapir import Sphere, thesis
+    >>> thesis.Ranges(Sphere, {"depth": (5, 20), "radius": (1, 3), "density": -2000}).varied
+    ['depth', 'radius']
+    """
+
+    body: Callable[..., Any]
+    parameters: Mapping[str, Any] = field(hash=False)
+    count: int = 200
+
+    def __post_init__(self) -> None:
+        require_whole("count", self.count, 20)
+        try:
+            inspect.signature(self.body).bind(**self.parameters)
+        except TypeError as error:
+            raise DiapirError(f"These ranges do not make a {self.body!r}: {error}.") from None
+        for name in self.varied:
+            ends = require_finite(f"The range of {name}", self.parameters[name])
+            if ends.shape != (2,) or ends[0] == ends[1]:
+                raise DiapirError(f"The range of {name} must be two different numbers, not {ends}.")
+
+    @property
+    def shape(self) -> str:
+        """The body's name, as in "dipping_sheet" for a class DippingSheet."""
+        return re.sub("(?<=[a-z])(?=[A-Z])", "_", getattr(self.body, "__name__", "body")).lower()
+
+    @property
+    def varied(self) -> list[str]:
+        """The parameters that have a range."""
+        return [name for name, given in self.parameters.items() if np.ndim(given)]
+
+    @property
+    def columns(self) -> list[str]:
+        """Their columns in a table of models."""
+        return [column_of(name) for name in self.varied]
+
+    def make_body(self, model: Mapping[str, Any]) -> Any:
+        """The body that a row of a table of models describes."""
+        own = {name: model[column_of(name)] * _FACTORS.get(name, 1) for name in self.varied}
+        return self.body(**{**self.parameters, **own})
 
     def draw(
         self, sizes: tuple[float, float], rng: np.random.Generator, barred: pd.DataFrame
     ) -> pd.DataFrame:
-        """Draw the models. None can be `barred`: a random one equals no given one."""
+        """Draw the models. No size rule applies, and a random model equals no `barred` one."""
+        table = pd.DataFrame({"shape": [self.shape] * 50 * self.count})
+        for name in self.varied:
+            ends, share = (
+                np.divide(self.parameters[name], _FACTORS.get(name, 1)),
+                rng.random(len(table)),
+            )
+            even = ends[0] + share * (ends[1] - ends[0])
+            table[column_of(name)] = (
+                ends[0] * (ends[1] / ends[0]) ** share if ends.prod() > 0 else even
+            )
+        for name in _FACTORS.keys() & self.parameters.keys() - {*self.varied}:
+            table[column_of(name)] = self.parameters[name] / _FACTORS[name]
+        possible, refusal = [], ""
+        for row in table.itertuples(index=False):
+            try:
+                self.make_body(row._asdict())
+                possible.append(row)
+            except ValueError as error:
+                refusal = str(error)
+            if len(possible) == self.count:
+                return pd.DataFrame(possible)
+        raise DiapirError(f"Hardly any {spoken(self.shape)} in these ranges can exist. {refusal}")
 
-        def log_uniform(low: float, high: float) -> Array:
-            return np.exp(rng.uniform(np.log(low), np.log(high), self.count))
 
-        depth = log_uniform(*self.depths)
-        models = model_table(self.shape, depth, depth * rng.uniform(*sizes, self.count), 1.0)
-        peak = log_uniform(*self.peaks)
-        return models.assign(**{DENSITY: peak / anomalies(models, [0.0])[:, 0]})
+class ModelSet(Protocol):
+    """What a plan needs of its models. `Lattice` and `Ranges` are such sets."""
+
+    @property
+    def shape(self) -> str: ...
+
+    def draw(
+        self, sizes: tuple[float, float], rng: np.random.Generator, barred: pd.DataFrame
+    ) -> pd.DataFrame: ...

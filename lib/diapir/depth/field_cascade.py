@@ -6,7 +6,7 @@ are trained once for each shape and seed. Unlike the thesis's they see noisy exa
 logarithms, as depths that span a factor of 17 need.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,9 +19,10 @@ from diapir.gravity.bodies import SHAPES, Body, RootedBody
 from diapir.gravity.preparation import Prepared, prepare
 from diapir.gravity.profile import Profile
 from diapir.thesis.cascade import Cascade, Stage, forward_check, shape_names, train_stage
-from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS, Cloud
-from diapir.thesis.recipes import STAGES, Plan, Recipe
-from diapir.units import G_CM3, KM
+from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS, STEM_TOP, anomalies, model_table
+from diapir.thesis.plans import STAGES, Plan, Recipe
+from diapir.thesis.recipes import HORMOZ, HUMBLE
+from diapir.units import G_CM3, KM, Array
 
 _REACH_KM = 10.0
 _DEPTHS_KM = (0.4, 7.0)
@@ -29,14 +30,39 @@ _PEAKS_MGAL = (0.7, 4.0)  # the peak stands higher above zero than above the end
 _SIZES = (0.2, 0.8)
 
 
+@dataclass(frozen=True)
+class Cloud:
+    """`count` models at random, log-uniform in depth (km) and in peak anomaly (mGal)."""
+
+    shape: str
+    depths: tuple[float, float]
+    peaks: tuple[float, float]
+    count: int
+
+    def draw(
+        self, sizes: tuple[float, float], rng: np.random.Generator, barred: pd.DataFrame
+    ) -> pd.DataFrame:
+        """Draw the models. None can be `barred`: a random one equals no given one."""
+
+        def log_uniform(low: float, high: float) -> Array:
+            return np.exp(rng.uniform(np.log(low), np.log(high), self.count))
+
+        depth = log_uniform(*self.depths)
+        models = model_table(self.shape, depth, depth * rng.uniform(*sizes, self.count), 1.0)
+        peak = log_uniform(*self.peaks)
+        return models.assign(**{DENSITY: peak / anomalies(models, [0.0])[:, 0]})
+
+
 def field_recipe(shape: str) -> Recipe:
     """The recipe for one shape, at the standard length and amplitude."""
     own, spheres, domes = (
         Cloud(s, _DEPTHS_KM, _PEAKS_MGAL, 300) for s in (shape, "sphere", "dome")
     )
-    plans = Plan(2, (spheres, domes)), Plan(4, (own,)), Plan(2, (own,)), Plan(3, (own,))
+    depth = Plan(4, (own,), targets=(DEPTH, STEM_TOP) if shape == "dome" else ())
+    plans = Plan(2, (spheres, domes)), depth, Plan(2, (own,)), Plan(3, (own,))
     recipe = Recipe("field", shape, 2 * _REACH_KM, *plans, sizes=_SIZES, dome_sizes=_SIZES)
-    return replace(recipe, restarts=4, noise=0.02, logarithmic=True)
+    reads = (HORMOZ if issubclass(SHAPES[shape], RootedBody) else HUMBLE).reads
+    return replace(recipe, restarts=4, noise=0.02, logarithmic=True, reads=reads)
 
 
 def estimate(

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from diapir import DiapirError, Dome, Profile, Sphere
+from diapir.depth.field_cascade import estimate
 from diapir.gravity.bodies import SHAPES
 from diapir.gravity.profile import synthetic_profile
-from diapir.thesis.field_cascade import estimate
 
 LINE = np.linspace(0, 1, 41) + np.random.default_rng(0).uniform(-0.007, 0.007, 41)
 

@@ -1,0 +1,147 @@
+"""The thesis's method at a new site: a recipe proposed from the profile, and its answer."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from diapir.errors import DiapirError, require_choice
+from diapir.gravity.bodies import SHAPES, Body
+from diapir.gravity.preparation import Prepared
+from diapir.gravity.profile import Profile
+from diapir.gravity.residuals import centred
+from diapir.thesis.cascade import Cascade, train_cascade
+from diapir.thesis.flank import FEATURES
+from diapir.thesis.limits import best_single_body
+from diapir.thesis.model_sets import Ranges
+from diapir.thesis.plans import Plan, Recipe
+from diapir.thesis.stages import train_stage
+from diapir.units import KM
+
+Range = Sequence[float] | None
+
+_MOST_STATIONS = 100  # of a simulated survey
+_LEAST_NOISE = 0.005
+_CONTRAST = 500.0  # kg/m³, at the middle of the proposed densities if the body then fits
+
+
+def propose(
+    prepared: Prepared,
+    shapes: Sequence[str] = ("sphere", "horizontal_cylinder", "dome"),
+    *,
+    depths: Range = None,
+    radii: Range = None,
+    densities: Range = None,
+    noise: float | None = None,
+) -> Recipe:
+    """Make a recipe for a profile of any scale and either sign.
+
+    Its surveys have the profile's own stations. For each shape, the depths run from half to twice
+    that of the body whose anomaly is as wide as this one. The radii lie about the one that gives
+    its height at 500 kg/m³, or about half the depth if that is less, and the densities from a
+    third to three times the contrast that goes with it.
+
+    Parameters
+    ----------
+    prepared : Prepared
+        From `gravity.prepare`, over one whole anomaly.
+    shapes : list of str
+        Those of `gravity.SHAPES` that the body may have.
+    depths, radii : pair of float, optional
+        From and to, in m, in place of the proposal.
+    densities : pair of float, optional
+        Likewise, in kg/m³. They need the anomaly's sign.
+    noise : float, optional
+        In training, as a fraction of the peak. By default the stations' scatter about the smooth
+        anomaly, and at least 0.005.
+
+    Returns
+    -------
+    Recipe
+        Whose later networks are for the first of `shapes`; `train_site` lets the profile choose.
+        **Radius and density then come from these ranges, not from the data.**
+
+    Examples
+    --------
+    >>> from diapir import Sphere, gravity, thesis
+    >>> line = gravity.synthetic_profile(Sphere(10, 3, -2000), range(-40, 41, 2), noise=0.01)
+    >>> prepared = gravity.prepare(line)
+    >>> cascade = thesis.train_site(thesis.propose(prepared, ["sphere"]), prepared)
+    >>> round(1000 * cascade.read(prepared)["depth_km"])
+    10
+    """
+    if not isinstance(prepared, Prepared):
+        raise DiapirError("Prepare the profile first: thesis.propose(gravity.prepare(profile)).")
+    profile = prepared.profile
+    x, g = profile.x - prepared.centre, profile.g - prepared.regional
+    centred(Profile(x, g), prepared.sign)  # refuses mere noise, and half an anomaly
+    for name, ends, sign in (
+        ("depths", depths, 1),
+        ("radii", radii, 1),
+        ("densities", densities, prepared.sign),
+    ):
+        if ends is not None and (np.shape(ends) != (2,) or min(sign * np.array(ends)) <= 0):
+            why = f", as the anomaly is a {'high' if sign > 0 else 'low'}" * (name == "densities")
+            kind = "positive" if sign > 0 else "negative"
+            raise DiapirError(f"The {name} must be two {kind} numbers{why}, not {ends}.")
+    sets = []
+    for shape in dict.fromkeys([shapes] if isinstance(shapes, str) else shapes):
+        like, _ = best_single_body(x, g, [require_choice("shape", shape, SHAPES)])
+        sets.append(_ranges_about(like, depths, radii, densities))
+    stations = x[np.unique(np.linspace(0, len(x) - 1, min(len(x), _MOST_STATIONS)).astype(int))]
+    if noise is None:  # fewer stations need less noise to say as much
+        noise = max(scatter(prepared) * np.sqrt(len(stations) / len(x)), _LEAST_NOISE)
+    reach, plans = prepared.reach / KM, (Plan(len(sets) + 1, tuple(sets)), Plan(), Plan(), Plan())
+    recipe = Recipe(profile.name or "Your site", sets[0].shape, 2 * reach, *plans, reach / 100)
+    recipe = replace(
+        recipe, stations=tuple(stations / KM), trend=prepared.trend, noise=float(noise)
+    )
+    return replace(recipe, restarts=3, logarithmic=True, reads=FEATURES).for_body(sets[0])
+
+
+def scatter(prepared: Prepared) -> float:
+    """The stations' scatter about the smooth anomaly, as a fraction of its peak."""
+    profile = prepared.profile
+    smooth = prepared.sign * prepared.amplitude(abs(profile.x - prepared.centre))
+    freedom = max(1, len(profile.x) - 5 - prepared.trend)
+    left = profile.g - prepared.regional - smooth
+    return float(np.sqrt(left @ left / freedom) / abs(smooth).max())
+
+
+def _ranges_about(like: Body, depths: Range, radii: Range, densities: Range) -> Ranges:
+    """Ranges about a body that has the profile's anomaly, where none are given."""
+    power = 3 if like.shape == "sphere" else 2  # of the radius, in the height of the anomaly
+    if radii is None:
+        contrast = _CONTRAST if densities is None else np.sqrt(np.prod(densities))
+        radius = min(like.radius * abs(like.density / contrast) ** (1 / power), like.depth / 2)
+        radii = radius / 1.4, radius * 1.4
+    if densities is None:
+        density = like.density * (like.radius / np.sqrt(np.prod(radii))) ** power
+        densities = density / 3, density * 3
+    depths = (like.depth / 2, like.depth * 2) if depths is None else depths
+    given = {"depth": depths, "radius": radii, "density": densities}
+    return Ranges(type(like), {name: tuple(map(float, ends)) for name, ends in given.items()})
+
+
+def train_site(recipe: Recipe, prepared: Prepared, seed: int = 0) -> Cascade:
+    """Train the shape network, let it read a profile, and train the others for its answer.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        From `propose`, with a `Ranges` for each shape.
+    prepared : Prepared
+        The profile.
+    seed : int
+        Fixes the models drawn, the splits and the starting weights.
+
+    Returns
+    -------
+    Cascade
+        Its `recipe.body` is the shape that was chosen.
+    """
+    if "shape" not in recipe.plans:
+        return train_cascade(recipe, seed)
+    first = {"shape": train_stage(recipe, "shape", seed)}
+    own = recipe.for_body(Cascade(recipe, first).read(prepared)["shape"])
+    return Cascade(own, first | train_cascade(replace(own, shape=Plan()), seed).stages)
