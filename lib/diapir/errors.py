@@ -13,6 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 class DiapirError(ValueError):
     """An expected failure. The message names the cause and the remedy."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows in place of a traceback."""
+        return [f"DiapirError: {self}"]
+
 
 class DiapirWarning(UserWarning):
     """An answer was given, but there is a reason to doubt it."""

@@ -15,6 +15,13 @@ _ROOT = _BUNDLED if _BUNDLED.is_dir() else _PACKAGE.parents[1]
 NOTEBOOKS = _ROOT / "notebooks"
 DATA = _ROOT / "data"
 REFERENCE = DATA / "reference"  # each chapter's results.json, as committed in figures/
+CHAPTER_FILES = "[0-9][0-9]_*.ipynb"
+
+
+def find_notebooks() -> list[Path]:
+    """The chapters in order: those of a folder `notebooks` that we are in or beside, else ours."""
+    own = Path() if Path.cwd().name == "notebooks" else Path("notebooks")
+    return sorted(own.glob(CHAPTER_FILES)) or sorted(NOTEBOOKS.glob(CHAPTER_FILES))
 
 
 def published_path(name: str) -> Path:

@@ -16,7 +16,7 @@ commands = typer.Typer()
 _MOST_PANELS = 9
 
 
-class _TakesPairs(TyperCommand):
+class TakesPairs(TyperCommand):
     """Lets -p and -g take two words each time. Typer has no annotation for a list of pairs."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -37,18 +37,19 @@ Jobs = Annotated[
 ]
 
 
-def _named(pairs: list[str] | None) -> dict[str, str]:
-    named: dict[str, str] = {}
+def named(pairs: list[str] | None) -> dict[str, str]:
+    """The values that -p was given, by name."""
+    given: dict[str, str] = {}
     for name, joined, value in (pair.partition("=") for pair in pairs or ()):
         if not joined or not name.isidentifier():
             raise DiapirError(f"Give a parameter as a name and a value, as in -p seed 3: {name!r}.")
-        if name in named:
+        if name in given:
             raise DiapirError(f"Parameter {name} is given twice. Give it once.")
-        named[name] = value
-    return named
+        given[name] = value
+    return given
 
 
-@commands.command(cls=_TakesPairs)
+@commands.command(cls=TakesPairs)
 def run(
     chapters: Annotated[
         list[str] | None, typer.Argument(help="Names or numbers; all chapters by default.")
@@ -63,7 +64,7 @@ def run(
     from diapir.workbook.runner import find_chapters, require_known
     from diapir.workbook.schedule import run_chapters
 
-    notebooks, given = find_chapters(chapters or ()), _named(parameters)
+    notebooks, given = find_chapters(chapters or ()), named(parameters)
     require_known(given, notebooks)
     if output and "output_dir" in given:
         raise DiapirError("--output and -p output_dir say the same thing. Give one of them.")
@@ -93,16 +94,19 @@ def check(
 
 
 @commands.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where the copy goes.")]) -> None:
-    """Copy the workbook's notebooks into a folder, to read and change them."""
-    from diapir.workbook.runner import copy_workbook
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where the copy goes.")],
+    student: Annotated[bool, typer.Option("--student", help="Leave out the solutions.")] = False,
+) -> None:
+    """Copy the notebooks and the manual into a folder, to read and change them."""
+    from diapir.workbook.copies import copy_workbook
 
-    copies = copy_workbook(folder)
+    copies = copy_workbook(folder, student)
     print(f"Copied {len(copies)} notebooks to {folder / 'notebooks'}.")
     print(f"In {folder}, `diapir run` runs them and `jupyter lab` opens them.")
 
 
-@commands.command(cls=_TakesPairs)
+@commands.command(cls=TakesPairs)
 def sweep(
     chapter: Annotated[str, typer.Argument(help="A chapter's name or number.")],
     grid: Annotated[
@@ -130,8 +134,8 @@ def sweep(
 
     (notebook,) = find_chapters([chapter])
     root = output or Path("sweeps", notebook.stem)
-    values = {name: split_values(text) for name, text in _named(grid).items()}
-    runs = plan_runs(notebook, values, _named(parameters), root)
+    values = {name: split_values(text) for name, text in named(grid).items()}
+    runs = plan_runs(notebook, values, named(parameters), root)
     waiting = [run for run in runs if run.results() is None]
     print(f"{len(runs)} runs of {notebook.stem}, {len(runs) - len(waiting)} already finished.")
     errors = {}

@@ -107,7 +107,7 @@ def _shaped(rows: Array, model: Any) -> Array:
 def _fit_keras(model: Any, own: tuple, held: tuple, state: int, epochs: int) -> tuple[Any, dict]:
     keras = load_keras()
     keras.utils.set_random_seed(state)
-    copy = type(model).from_config(model.get_config())
+    copy = keras.models.clone_model(model)
     x, held_x = _shaped(own[0], copy), _shaped(held[0], copy)
     if (shape := tuple(copy(x[:1]).shape[1:])) != own[1].shape[1:]:
         raise DiapirError(f"The model has outputs of shape {shape}, for {own[1].shape[1]} targets.")

@@ -22,7 +22,7 @@ __getattr__, __dir__, __all__ = attach(
         ],
         "plans": ["STAGES", "Plan", "Recipe"],
         "recipes": ["HORMOZ", "HUMBLE", "HUMBLE_SETS"],
-        "sites": ["propose", "train_site"],
+        "sites": ["propose", "ranges_of", "scatter", "train_site"],
         "stages": ["Stage", "train_stage"],
         "tables": ["held_out_table", "printed_test_table", "range_table"],
     },

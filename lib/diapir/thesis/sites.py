@@ -1,12 +1,14 @@
 """The thesis's method at a new site: a recipe proposed from the profile, and its answer."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from diapir.errors import DiapirError, require_choice
-from diapir.gravity.bodies import SHAPES, Body
+from diapir.errors import DiapirError, DiapirWarning, require_choice
+from diapir.gravity.bodies import SHAPES, Body, spoken
 from diapir.gravity.preparation import Prepared
 from diapir.gravity.profile import Profile
 from diapir.gravity.residuals import centred
@@ -84,10 +86,13 @@ def propose(
             why = f", as the anomaly is a {'high' if sign > 0 else 'low'}" * (name == "densities")
             kind = "positive" if sign > 0 else "negative"
             raise DiapirError(f"The {name} must be two {kind} numbers{why}, not {ends}.")
-    sets = []
-    for shape in dict.fromkeys([shapes] if isinstance(shapes, str) else shapes):
-        like, _ = best_single_body(x, g, [require_choice("shape", shape, SHAPES)])
-        sets.append(_ranges_about(like, depths, radii, densities))
+    names = dict.fromkeys([shapes] if isinstance(shapes, str) else shapes)
+    alike = [best_single_body(x, g, [require_choice("shape", name, SHAPES)])[0] for name in names]
+    if depths is not None and not any(min(depths) <= body.depth <= max(depths) for body in alike):
+        widths = " or ".join(f"a {spoken(body.shape)} at {body.depth:,.1f} m" for body in alike)
+        message = f"The profile lies outside the depths given: it is as wide as that of {widths}."
+        warnings.warn(message, DiapirWarning, stacklevel=2)
+    sets = [_ranges_about(body, depths, radii, densities) for body in alike]
     stations = x[np.unique(np.linspace(0, len(x) - 1, min(len(x), _MOST_STATIONS)).astype(int))]
     if noise is None:  # fewer stations need less noise to say as much
         noise = max(scatter(prepared) * np.sqrt(len(stations) / len(x)), _LEAST_NOISE)
@@ -145,3 +150,16 @@ def train_site(recipe: Recipe, prepared: Prepared, seed: int = 0) -> Cascade:
     first = {"shape": train_stage(recipe, "shape", seed)}
     own = recipe.for_body(Cascade(recipe, first).read(prepared)["shape"])
     return Cascade(own, first | train_cascade(replace(own, shape=Plan()), seed).stages)
+
+
+def ranges_of(recipe: Recipe) -> pd.DataFrame:
+    """List the `Ranges` of a recipe, a row for each shape and parameter, in m and kg/m³."""
+    sets = (models for plan in recipe.plans.values() for models in plan.models)
+    units = {"depth": "depth (m)", "radius": "radius (m)", "density": "density contrast (kg/m³)"}
+    rows = {
+        (spoken(models.shape), units.get(name, name)): models.parameters[name]
+        for models in sets
+        if isinstance(models, Ranges)
+        for name in models.varied
+    }
+    return pd.DataFrame(rows, ["from", "to"]).T.rename_axis(["shape", "quantity"])

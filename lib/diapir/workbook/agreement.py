@@ -7,12 +7,13 @@ from typing import Any
 
 from diapir.errors import DiapirError
 from diapir.shipped import REFERENCE
+from diapir.workbook.destination import DRAWING
 from diapir.workbook.results import FILE_NAME, read_results
 from diapir.workbook.scorecard import Answer, judge
 
 _ROUNDING = 5e-4  # the scorecard shows four digits
 _ZERO = 1e-6  # two numbers below this are both zero, but for rounding, unless they have a spread
-_ABOUT_THE_RUN = {"format_version", "chapter", "parameters", "files", "versions"}
+_ABOUT_THE_RUN = {"format_version", "chapter", "parameters", "items", "files", "versions"}
 _NOT_RESULTS = {"note", "runs", "agreeing"}
 _SUMMARY = "13_scorecard"  # it only counts the other chapters' verdicts
 
@@ -101,7 +102,7 @@ def _alike(new: Answer | None, old: Answer | None) -> bool:
 
 
 def _differing(new: dict[str, Any], old: dict[str, Any]) -> list[str]:
-    shared = (name for name in new if name in old and name != "figure_format")
+    shared = (name for name in new if name in old and name not in DRAWING)
     return [f"{name} {new[name]}, was {old[name]}" for name in shared if new[name] != old[name]]
 
 

@@ -1,20 +1,31 @@
 """What the Humble and Hormoz chapters share: their parameters, and their answers to the claims."""
 
-import math
-from dataclasses import replace
+from collections import Counter
 from typing import Any
 
 import pandas as pd
 
 from diapir.gravity.preparation import Prepared
-from diapir.networks.levenberg import Settings
 from diapir.shipped import published
-from diapir.thesis.cascade import Cascade, published_measures, train_cascade
-from diapir.thesis.flank import FeatureRules
-from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS, STEM_TOP
-from diapir.thesis.recipes import Recipe
+from diapir.thesis.cascade import Cascade, shape_scores
+from diapir.thesis.plans import Recipe
 from diapir.workbook import check
+from diapir.workbook.cascade_runs import FIELD, SPANS, measures, one_seed, with_choices
 from diapir.workbook.chapter import Chapter
+from diapir.workbook.readings import summarise
+from diapir.workbook.scorecard import VERDICTS, verdict
+
+__all__ = [
+    "CHECKS",
+    "READING_CHECKS",
+    "answer_claims",
+    "estimates",
+    "field_answer",
+    "measures",
+    "one_seed",
+    "shape_tests",
+    "with_choices",
+]
 
 CHECKS: dict[str, check.Check] = {
     "profile": check.optional(check.path),
@@ -27,54 +38,60 @@ CHECKS: dict[str, check.Check] = {
     "area_above_minimum": check.flag,
     "training_noise": check.number(0, 0.2),
 }
-_SPANS = {"own": None, "zero_to_one": 1, "minus_one_to_one": 2}
 READING_CHECKS: dict[str, check.Check] = {
     "hidden_layers": check.integer(1, 2),
     "trainer": check.choice("plain", "matlab"),
-    "mse_scale": check.choice(*_SPANS),
+    "mse_scale": check.choice(*SPANS),
     "unseen_geometry": check.flag,
 }
-_FIELD = {
-    "shape": "shape",
-    "depth": DEPTH,
-    "top": DEPTH,
-    "cylinder_top": STEM_TOP,
-    "radius": RADIUS,
-    "density": DENSITY,
-}
 
 
-def with_choices(recipe: Recipe, given: dict[str, Any], length: float) -> Recipe:
-    """`recipe` for a profile `length` km long, with the choices among a chapter's parameters."""
-    sizes: Any = tuple(given["size_rule"])
-    stem, matlab = given["stem_length_km"], given.get("trainer") == "matlab"
-    return replace(
-        recipe,
-        length=round(length, 1),
-        restarts=given["restarts"],
-        sizes=sizes if recipe.body == "sphere" else recipe.sizes,
-        dome_sizes=sizes,
-        stem_length=math.inf if stem is None else stem,
-        rules=FeatureRules(given["levels_from_peak"], given["area_above_minimum"]),
-        noise=given["training_noise"],
-        hidden_layers=given.get("hidden_layers", recipe.hidden_layers),
-        settings=Settings(wide_start=True, mean_damping=True) if matlab else recipe.settings,
-        unseen_geometry=given.get("unseen_geometry", recipe.unseen_geometry),
-    )
+def field_answer(recipe: Recipe, runs: pd.DataFrame, *, stand_in: bool = False) -> pd.DataFrame:
+    """Set the thesis's body beside ours, from a table of `one_seed` results.
+
+    A line in `attrs["note"]` counts the verdicts on the thesis's scores for synthetic models.
+    """
+    rows, scores = {}, Counter[str]()
+    for claim in published("claims").itertuples():
+        site, _, measure = claim.id.partition(".")
+        if site != recipe.name.lower():
+            continue
+        ours = summarise(claim.id, runs[measure]) | {"stand_in": stand_in}
+        judged = verdict(claim.kind, claim.value, ours)
+        if claim.kind != "field":
+            scores[judged] += 1
+            continue
+        spread = "" if ours["low"] is None else f"{ours['low']:.2f} to {ours['high']:.2f}"
+        if "agreeing" in ours:
+            found = [ours["ours"], f"in {ours['agreeing']} of {len(runs)}"]
+        else:
+            found = [f"{ours['ours']:.2f}", spread]
+        rows[FIELD[measure.removeprefix("field.")]] = [claim.value, *found, judged]
+    columns = ["thesis", f"ours, median of {len(runs)} seeds", "5 to 95 % of seeds", "verdict"]
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("quantity")
+    counts = ", ".join(f"{scores[each]} {each}" for each in VERDICTS if scores[each])
+    table.attrs["note"] = f"Of its {scores.total()} scores on synthetic models: {counts}."
+    return table
 
 
-def one_seed(
-    recipe: Recipe, prepared: Prepared, seed: int, mse_scale: str = "own"
-) -> dict[str, Any]:
-    """Train the whole cascade, and take every number that the thesis reports."""
-    return measures(train_cascade(recipe, seed), prepared, mse_scale)
+def estimates(
+    claimed: dict[str, Any], cascades: dict[int, Cascade], prepared: Prepared, source: str
+) -> pd.DataFrame:
+    """The thesis's answer beside that of the first of `cascades`, by seed, and that of them all."""
+    found = pd.DataFrame([each.read(prepared)[list(claimed)] for each in cascades.values()])
+    first, answers = found.iloc[0], {name: summarise(name, list(found[name])) for name in found}
+    table = pd.DataFrame({"thesis": claimed, f"ours, seed {next(iter(cascades))} alone": first})
+    for key, name in (("ours", f"median of {len(found)} seeds"), ("low", "5 %"), ("high", "95 %")):
+        table[name] = {quantity: answer[key] for quantity, answer in answers.items()}
+    table = table.map(lambda cell: round(cell, 4) + 0.0 if isinstance(cell, float) else cell)
+    table.attrs["note"] = f"Our profile: {source}."
+    return table.rename_axis("quantity")
 
 
-def measures(cascade: Cascade, prepared: Prepared, mse_scale: str = "own") -> dict[str, Any]:
-    """Every number that the thesis reports, for a trained cascade and a site's profile."""
-    estimate = cascade.read(prepared)
-    field = {f"field.{name}": estimate[key] for name, key in _FIELD.items() if key in estimate}
-    return published_measures(cascade, _SPANS[mse_scale]) | field
+def shape_tests(recipe: Recipe, seed: int, seeds: int) -> pd.DataFrame:
+    """`thesis.shape_scores` as the mean over `seeds`, or five of them at most."""
+    scores = pd.concat(shape_scores(recipe, draw) for draw in range(seed, seed + min(5, seeds)))
+    return scores.groupby("test", sort=False).mean()
 
 
 def answer_claims(

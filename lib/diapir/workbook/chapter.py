@@ -3,32 +3,57 @@
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
-from IPython.display import Image
+from IPython import get_ipython
+from IPython.display import Image, display
 from joblib import Parallel, delayed, parallel_config
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from diapir import style
-from diapir.errors import DiapirError, require_choice
+from diapir import plotted, style
+from diapir.errors import DiapirError, DiapirWarning, require_choice
 from diapir.files import csv_bytes, write_together, write_whole
+from diapir.networks.backend import has_keras, load_keras
 from diapir.networks.network import Network
 from diapir.shipped import published
 from diapir.workbook import check
+from diapir.workbook.captions import CaptionedImage, CaptionedTable
 from diapir.workbook.check import Check
+from diapir.workbook.destination import (
+    DRAWING,
+    EXPORTS,
+    FIGURES,
+    TRIALS,
+    beside_notebooks,
+    changed,
+    replacement_notice,
+    require_folder,
+    spelt,
+    started_by_papermill,
+)
+from diapir.workbook.items import Item
+from diapir.workbook.partial import Partial, watch
 from diapir.workbook.readings import Readings, quick_readings, stored_readings, summarise
 from diapir.workbook.results import FILE_NAME, encode_results, read_results
 from diapir.workbook.scorecard import FIRMNESS, judge, judge_readings
+from diapir.workbook.tables import FORMATS, export
 
 _COMMON: dict[str, Check] = {
     "seed": check.integer(0),
     "output_dir": check.optional(check.text),
     "figure_format": check.choice("png", "pdf", "svg", "journal"),
+}
+_OPTIONAL: dict[str, Check] = {
+    "figure_width_mm": check.optional(check.number(60, 190)),
+    "font_size_pt": check.optional(check.number(6, 12)),
+    "font": check.optional(check.text),
+    "only": check.optional(check.text),
 }
 Result = TypeVar("Result")
 
@@ -36,46 +61,144 @@ Result = TypeVar("Result")
 class Chapter:
     """One run of a notebook. Nothing is written until `finish`, so a failed run changes nothing.
 
-    `namespace` is the notebook's `globals()`. Each parameter in it is replaced by its checked
-    value: `seed`, `output_dir` and `figure_format` always, and the others as `checks` say.
+    Parameters
+    ----------
+    name : str
+        The notebook's, without its suffix.
+    namespace : dict
+        The notebook's `globals()`. Each parameter in it is replaced by its checked value.
+    **checks
+        A function from `check` for each parameter beyond those that every chapter has.
+
+    Attributes
+    ----------
+    output_dir : pathlib.Path
+        Where the chapter's folder goes. That is `trials`, in place of `figures`, for a run by hand
+        whose parameters are not the shipped ones.
+    usual_dir : pathlib.Path
+        Where the other chapters' results are: `figures`, unless `output_dir` was given.
     """
 
     def __init__(self, name: str, namespace: dict[str, Any], /, **checks: Check) -> None:
-        checks = _COMMON | checks
-        for given in _injected_names(namespace):
+        watch(None)
+        checks = _COMMON | checks | {n: read for n, read in _OPTIONAL.items() if n in namespace}
+        injected = _injected_names(namespace)
+        for given in injected:
             require_choice("parameter", given, checks)
         self.parameters = {key: read(key, namespace[key]) for key, read in checks.items()}
         namespace.update(self.parameters)
         self.name = name
-        self.output_dir = _output_dir(self.parameters.pop("output_dir"))
-        self.folder = self.output_dir / name
-        journal = self.parameters["figure_format"] == "journal"
-        self._suffix = "pdf" if journal else self.parameters["figure_format"]
+        given, only = self.parameters.pop("output_dir"), self.parameters.pop("only", None)
+        self._partial = Partial(name, only) if only else None
+        by_hand = not (given or injected or only or started_by_papermill())
+        unusual = spelt(changed(name, self.parameters)) or "no TensorFlow" * (not has_keras())
+        self._trial = unusual if by_hand else ""
+        self.usual_dir = Path(given).expanduser() if given else beside_notebooks(FIGURES)
+        aside = EXPORTS if only and not given else TRIALS if self._trial else None
+        self.output_dir = require_folder(beside_notebooks(aside) if aside else self.usual_dir)
+        self.folder = self.output_dir if only else self.output_dir / name
+        if only and (self.folder / FILE_NAME).exists():
+            raise DiapirError(f"{self.folder} holds a chapter's results. Choose another folder.")
+        form, *page = (self.parameters.get(key) for key in DRAWING)
+        style.use(form == "journal", **dict(zip(("width", "font_size", "font"), page, strict=True)))
+        self._suffix = "pdf" if form == "journal" else str(form)
         self._files: dict[str, bytes] = {}
+        self._items: dict[str, Item] = {}
         self._numbers: dict[str, Any] = {}
         self._claims: dict[str, dict[str, Any]] = {}
         self._readings: Readings = {}
-        style.use(journal)
         pd.options.display.float_format = "{:.5g}".format
+        watch(self._partial)
 
-    def figure(self, name: str, figure: Figure, alt: str | None = None) -> Image:
-        """Keep a figure as `fig_<name>`, and return its picture for the notebook to show."""
-        content = style.render(figure, self._suffix)
-        self._files[f"fig_{name}.{self._suffix}"] = content
-        picture = content if self._suffix == "png" else style.render(figure, "png")
-        return Image(picture, format="png", alt=alt or name.replace("_", " "))
+    def figure(
+        self,
+        name: str,
+        figure: Figure,
+        alt: str | None = None,
+        *,
+        caption: str = "",
+        numbers: Sequence[str] = (),
+    ) -> Image:
+        """Keep a figure as `fig_<name>`, and return its picture for the notebook to show.
 
-    def table(self, name: str, table: pd.DataFrame, *, prefix: str = "table_") -> pd.DataFrame:
-        """Keep a table as `<prefix><name>.csv`, with its index if that has a name; return it."""
-        self._files[f"{prefix}{name}.csv"] = csv_bytes(table, any(table.index.names), digits=6)
-        return table
+        Parameters
+        ----------
+        name : str
+            One that opens like "4-08_" makes this the thesis's figure 4-8.
+        figure : matplotlib.figure.Figure
+            From `style.figure`, or from any of the library's plots.
+        alt : str, optional
+            For readers who cannot see it; by default the caption.
+        caption : str
+            Plain text. Write it as a literal, so that `diapir figure` can list it without a run.
+        numbers : list of str
+            The thesis's figures that this one stands for, if its name does not say.
+        """
+        item = Item.make("figure", self.name, name, caption, numbers)
+        with warnings.catch_warnings(record=True, action="always", category=DiapirWarning) as said:
+            content = style.render(figure, self._suffix)
+        for warning in said:
+            self.warn(f"{item.label}: {warning.message}")
+        files = {f"fig_{name}.{self._suffix}": content}
+        if self._partial and (values := plotted.values(figure)) is not None:
+            files[f"fig_{name}.csv"] = csv_bytes(values, digits=8)
+        self._keep(item, files)
+        with warnings.catch_warnings(action="ignore", category=DiapirWarning):
+            picture = content if self._suffix == "png" else style.render(figure, "png")
+        if not caption:
+            return Image(picture, format="png", alt=alt or name.replace("_", " "))
+        for_print = self.parameters.get("figure_width_mm")
+        return CaptionedImage(picture, item, alt, for_print and round(5.5 * for_print))
+
+    def table(
+        self, name: str, table: pd.DataFrame, *, prefix: str = "table_", caption: str = ""
+    ) -> pd.DataFrame:
+        """Keep a table as `<prefix><name>.csv`, with its index if that has a name; return it.
+
+        `name` and `caption` are as for a figure. With a caption the table shows itself with
+        headings and digits for people, above any line in `table.attrs["note"]`.
+        """
+        item = Item.make("table", self.name, name, caption)
+        files = {f"{prefix}{name}.csv": csv_bytes(table, any(table.index.names), digits=6)}
+        for form, suffix in FORMATS.items() if self._partial else ():
+            files[f"{prefix}{name}.{suffix}"] = export(
+                table, form, item.label, item.caption
+            ).encode()
+        self._keep(item, files)
+        return CaptionedTable(table, item) if caption else table
+
+    def _keep(self, item: Item, files: dict[str, bytes]) -> None:
+        if not self._partial:
+            self._files |= files
+            self._items[next(iter(files))] = item
+        elif self._partial.wants(item):
+            self._files |= files
+            self._partial.waiting.remove((item.kind, item.name))
+            if not self._partial.waiting:
+                write_together({self.folder / name: new for name, new in self._files.items()})
+                print(f"Wrote {', '.join(self._files)} to {self.folder.absolute().name}.")
+                print("The cells after this one are skipped, until `only` is set again.")
+
+    def keras(self, purpose: str) -> Any:
+        """The `keras` module; or, on a light install, None and a line that `purpose` is skipped."""
+        if has_keras():
+            return load_keras()
+        print(f"Skipped, as TensorFlow is not installed: {purpose}.")
+        return None
 
     def network(self, name: str, network: Network) -> None:
-        """Keep a network as `network_<name>.keras`."""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"network_{name}.keras")
-            network.save(path)
-            self._files[path.name] = path.read_bytes()
+        """Keep a network that `networks.train` made, as `network_<name>.keras`."""
+        if not isinstance(network, Network):
+            raise DiapirError(
+                f"Network {name} is not one of ours. Save its `model` in its own way."
+            )
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, f"network_{name}.keras")
+                network.save(path)
+                self._files[path.name] = path.read_bytes()
+        except OSError as error:
+            raise DiapirError(f"Cannot save network {name}: {error.strerror}.") from None
 
     def record(self, **numbers: Any) -> None:
         """Keep numbers for results.json. End each name with its unit."""
@@ -120,24 +243,53 @@ class Chapter:
         return card.loc[card.index.isin(self._claims), shown]
 
     def finish(self) -> None:
-        """Write everything, and remove what the last run wrote that this one did not."""
-        earlier = set()
+        """Write everything, and remove what the last run wrote that this one did not.
+
+        Figures in another format are never removed.
+        """
+        if self._partial:
+            for kind, name in self._partial.waiting:
+                raise DiapirError(f"With these parameters the chapter makes no {kind} {name}.")
+            return
+        last: dict[str, Any] = {}
         with suppress(DiapirError):  # a damaged record lists no files, and is about to be replaced
-            earlier = set((read_results(self.folder) or {}).get("files", []))
+            last = read_results(self.folder) or {}
+        items = [
+            {"kind": item.kind, "file": file, "numbers": item.numbers, "caption": item.caption}
+            for file, item in self._items.items()
+        ]
         record = encode_results(
             chapter=self.name,
             parameters=self.parameters,
             numbers=self._numbers,
             claims=self._claims,
             readings=self._readings,
+            items=items,
             files=sorted(self._files),
         )
-        contents = self._files | {FILE_NAME: record}
-        present = {path.name for path in self.folder.glob("*")}
-        stale = dict.fromkeys(sorted((present & earlier) - contents.keys()))
-        write_together({self.folder / name: new for name, new in (stale | contents).items()})
+        contents: dict[str, bytes | None] = {
+            path.name: None
+            for path in sorted(self.folder.glob("*"))
+            if path.name in last.get("files", [])
+            and (path.suffix == f".{self._suffix}" or not path.name.startswith("fig_"))
+        }
+        contents |= self._files | {FILE_NAME: record}
+        ignore = {self.output_dir / ".gitignore": b"*\n"} if self._trial else {}
+        write_together(ignore | {self.folder / name: new for name, new in contents.items()})
         _tell_make(self.name)
-        print(f"Wrote {len(contents)} files to {self.output_dir.absolute().name}/{self.name}")
+        print(
+            f"Wrote {len(self._files) + 1} files to {self.output_dir.absolute().name}/{self.name}"
+        )
+        if self._trial:
+            print(f"This was a trial, with {self._trial}, so {FIGURES}/ is as it was.")
+        elif notice := replacement_notice(self.folder, last.get("parameters", {}), self.parameters):
+            self.warn(notice)
+
+    def warn(self, notice: str) -> None:
+        """Say something in the notebook, and in the terminal of whoever is running it."""
+        display({"text/plain": notice}, raw=True, metadata={"diapir": {"notice": notice}})
+        if kernel := getattr(get_ipython(), "kernel", None):
+            kernel.log.warning(notice)
 
 
 def _tell_make(chapter: str) -> None:
@@ -154,17 +306,6 @@ def _injected_names(namespace: dict[str, Any]) -> list[str]:
     """The names in the cell that papermill adds, which it lets through with a mere warning."""
     cells = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
     return check.assigned_names(cells[-1]) if cells else []
-
-
-def _output_dir(given: str | None) -> Path:
-    """By default `figures` in the working directory, or beside it if that is `notebooks`."""
-    here = Path.cwd()
-    default = (here.parent if here.name == "notebooks" else here) / "figures"
-    folder = Path(given).expanduser() if given else default
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise DiapirError(f"Parameter output_dir must name a folder, but {existing} is a file.")
-    return folder
 
 
 def over_seeds(experiment: Callable[[int], Result], seed: int, count: int) -> list[Result]:

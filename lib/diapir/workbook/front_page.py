@@ -1,11 +1,14 @@
 """The top of the figures folder: scorecard.csv, readings.csv, and README.md to show them."""
 
+import fnmatch
 from pathlib import Path
 
 import pandas as pd
 
 from diapir.files import write_together
+from diapir.workbook.items import Item
 from diapir.workbook.readings import code_digest, list_readings, made_with
+from diapir.workbook.results import read_results
 from diapir.workbook.scorecard import COLUMNS, VERDICTS, read_readings
 
 # For each prefix of a claim's id: the work, its chapter, and the figures that sum it up.
@@ -31,6 +34,10 @@ is **firm** if every reading that we ran has the same. One that is not firm says
 choices than about the authors' work, whichever way it falls. Even a firm *not reproduced* means
 only that we did not find how the number was reached. [readings.csv](readings.csv) has every
 reading's result, and marks those that were chosen with the answer in view."""
+
+_LAST_LINE = """\
+[thesis.csv](thesis.csv) leads from each number in the thesis to its file. Notebook 13 writes both.
+"""
 
 
 def claims_of(card: pd.DataFrame, prefix: str) -> pd.DataFrame:
@@ -70,7 +77,13 @@ def count_firm(card: pd.DataFrame) -> pd.DataFrame:
 
 
 def headline(card: pd.DataFrame) -> str:
-    """The scorecard in one sentence, and its firmness in another if there are other readings."""
+    """The scorecard in a few sentences, which name any chapter that ran with other parameters."""
+    others = [f"{name} ({text})" for name, text in card.attrs.get("other_parameters", {}).items()]
+    warning = f" Run with other parameters than the shipped ones: {'; '.join(others)}."
+    return _counts(card) + warning * bool(others)
+
+
+def _counts(card: pd.DataFrame) -> str:
     counts, firm = count_verdicts(card).sum(), count_firm(card).sum()
     parts = [f"{count} {verdict}" for verdict, count in counts.items() if count]
     sentence = f"Of {len(card)} published claims: {', '.join(parts)}."
@@ -127,7 +140,7 @@ def write_front_page(card: pd.DataFrame, output_dir: Path) -> None:
     ]
     folders = sorted(path.parent.name for path in output_dir.glob("*/results.json"))
     links = [f"- [{name}]({name}/)" for name in folders if name != "13_scorecard"]
-    page += ["## All figures and tables", "\n".join(links), "Notebook 13 writes this page.\n"]
+    page += ["## All figures and tables", "\n".join(links), _LAST_LINE]
     tables = {"scorecard.csv": card[COLUMNS], "readings.csv": rows}
     contents = {name: t.to_csv(index=False, lineterminator="\n") for name, t in tables.items()}
     contents["README.md"] = "\n\n".join(filter(None, page))
@@ -135,9 +148,13 @@ def write_front_page(card: pd.DataFrame, output_dir: Path) -> None:
 
 
 def _pictures(output_dir: Path, chapter: str, patterns: tuple[str, ...]) -> list[str]:
-    found = (min((output_dir / chapter).glob(f"fig_{p}"), default=None) for p in patterns)
-    return [
-        f"{'' if path.suffix == '.pdf' else '!'}[{path.stem[4:]}]({chapter}/{path.name})"
-        for path in found
-        if path
-    ]
+    """The last run's figures of these names, each with its caption."""
+    record, pictures = read_results(output_dir / chapter) or {}, []
+    items = {item["file"]: item for item in record.get("items", [])}
+    files = sorted(record.get("files", []))
+    for file in (name for p in patterns for name in fnmatch.filter(files, f"fig_{p}")[:1]):
+        name, link = Path(file).stem[4:], f"({chapter}/{file})"
+        item = Item.make("figure", chapter, name, items.get(file, {}).get("caption", ""))
+        picture = f"[{name}]{link}" if file.endswith(".pdf") else f"![{item.caption or name}]{link}"
+        pictures += [picture, f"**{item.label}.** {item.caption}".strip()]
+    return pictures

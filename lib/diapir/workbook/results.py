@@ -2,7 +2,7 @@
 
 import json
 import platform
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,19 @@ from diapir.errors import DiapirError
 from diapir.files import for_json
 
 FILE_NAME = "results.json"
-FORMAT_VERSION = 2  # adds `readings`
+FORMAT_VERSION = 3  # 2 added `readings`, and 3 `items`
 _PACKAGES = ("diapir", "keras", "numpy", "scikit-learn", "scipy", "tensorflow")
 
 
 def package_versions() -> dict[str, str]:
     """The versions of Python and of the packages that results depend on."""
-    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    versions = {"python": platform.python_version()}
+    for name in _PACKAGES:
+        try:
+            versions[name] = version(name)
+        except PackageNotFoundError:
+            versions[name] = "not installed"
+    return versions
 
 
 def encode_results(**sections: Any) -> bytes:
@@ -37,4 +43,4 @@ def read_results(folder: Path) -> dict[str, Any] | None:
         raise DiapirError(f"{path} is damaged. Run {folder.name} again.") from None
     if newer:
         raise DiapirError(f"{path} was written by a newer diapir. Upgrade to read it.")
-    return record if "readings" in record else record | {"readings": {}}
+    return {"readings": {}, "items": []} | record

@@ -1,4 +1,4 @@
-"""Finding the chapters, running them through papermill, and copying them out."""
+"""Finding the chapters, and running them through papermill."""
 
 import json
 import logging
@@ -16,10 +16,10 @@ from nbclient.exceptions import DeadKernelError
 
 from diapir.errors import DiapirError, require_choice
 from diapir.files import write_together, write_whole
-from diapir.shipped import NOTEBOOKS
+from diapir.shipped import find_notebooks
 from diapir.workbook.check import assigned_names
+from diapir.workbook.copies import copy_workbook as copy_workbook
 
-_PATTERN = "[0-9][0-9]_*.ipynb"
 # At its usual pace the garbage collector takes a good part of every import and every figure. A
 # kernel that is being closed may log the interrupt and its unfinished tasks as errors; a cell's
 # errors reach us by another way.
@@ -83,8 +83,7 @@ def find_chapters(names: Iterable[str] = ()) -> list[Path]:
 
     A `notebooks` folder in the working directory comes before the installed workbook.
     """
-    found = sorted(Path("notebooks").glob(_PATTERN)) or sorted(NOTEBOOKS.glob(_PATTERN))
-    chapters = {path.stem: path for path in found}
+    chapters = {path.stem: path for path in find_notebooks()}
     short = {key: name for name in chapters for key in (name[:2], str(int(name[:2])), name[3:])}
     stems = (Path(name).stem for name in names)
     chosen = {require_choice("chapter", short.get(stem, stem), chapters) for stem in stems}
@@ -114,10 +113,11 @@ def run_chapter(
     executed: Path,
     progress: bool = True,
     kernel: Kernel | None = None,
-) -> None:
+) -> list[str]:
     """Run a notebook with those `parameters` that it has, and keep it in the folder `executed`.
 
     A run that fails is kept as `<name>.failed.ipynb`, and the last good one stays as it was.
+    Returns what the chapter wants its user to know, a line for each thing.
     """
     own = {name: parameters[name] for name in parameter_names(notebook) if name in parameters}
     draft = executed / f"{notebook.stem}.failed.ipynb"
@@ -141,23 +141,18 @@ def run_chapter(
         raise DiapirError(f"{notebook.stem} failed with {cause}. See {draft}.") from None
     except DeadKernelError:
         raise DiapirError(f"{notebook.stem}: the kernel died. Is memory short?") from None
+    except OSError as error:
+        raise DiapirError(f"{notebook.stem} could not be run: {error.strerror}.") from None
     except RuntimeError as error:
         raise DiapirError(f"{notebook.stem}: the kernel does not answer. {error}") from None
     if any(cell.metadata["papermill"]["status"] != "completed" for cell in done.cells):
         raise KeyboardInterrupt  # papermill swallows it, and returns as if the run were whole
     write_together({executed / notebook.name: draft.read_bytes(), draft: None})
+    outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
+    marks = (output.get("metadata", {}).get("diapir", {}) for output in outputs)
+    return [mark["notice"] for mark in marks if "notice" in mark]
 
 
 def _literal(path: Path) -> str:
     """Papermill takes a path for a template, with parameters in braces."""
     return str(path).replace("{", "{{").replace("}", "}}")
-
-
-def copy_workbook(folder: Path) -> list[Path]:
-    """Copy the notebooks into `folder`/notebooks. A notebook that is there is never overwritten."""
-    copies = {folder / "notebooks" / p.name: p.read_bytes() for p in NOTEBOOKS.glob(_PATTERN)}
-    changed = [path for path, ours in copies.items() if path.exists() and path.read_bytes() != ours]
-    if changed:
-        raise DiapirError(f"{min(changed)} exists and differs from ours. Choose another folder.")
-    write_together(copies)
-    return sorted(copies)

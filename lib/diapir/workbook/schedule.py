@@ -47,7 +47,7 @@ def run_chapters(
         try:
             if halt.is_set():
                 return
-            run_chapter(notebook, parameters, executed, progress=False, kernel=kernel)
+            notices = run_chapter(notebook, parameters, executed, progress=False, kernel=kernel)
         except BaseException:
             halt.set()
             raise
@@ -57,7 +57,7 @@ def run_chapters(
             write_whole(Path(stamps, notebook.stem), b"")
         ended.append(notebook)
         line = f"{notebook.stem:<21} {time.perf_counter() - began:4.0f} s"
-        sys.stderr.write(f"{line}   {len(ended)} of {len(notebooks)}\n")
+        sys.stderr.write("\n".join([f"{line}   {len(ended)} of {len(notebooks)}", *notices, ""]))
 
     futures = []
     with ThreadPoolExecutor(jobs) as pool:

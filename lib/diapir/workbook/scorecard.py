@@ -2,10 +2,12 @@
 
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from diapir.shipped import published
+from diapir.workbook.destination import DRAWING, changed, spelt
 from diapir.workbook.readings import BASE, Answer, Readings, list_readings, stored_readings
 from diapir.workbook.results import FILE_NAME, read_results
 
@@ -88,8 +90,19 @@ def judge(answers: dict[str, Answer], readings: Readings | None = None) -> pd.Da
 
 
 def read_scorecard(output_dir: Path) -> pd.DataFrame:
-    """Judge whatever the chapters have written under `output_dir`."""
-    return judge(*_gathered(output_dir))
+    """Judge whatever the chapters have written under `output_dir`.
+
+    A chapter that ran with other parameters than the shipped ones is named in its claims' notes,
+    and in the table's `attrs["other_parameters"]`.
+    """
+    card, others = judge(*_gathered(output_dir)), {}
+    for record in _records(output_dir):
+        unusual = changed(record.get("chapter", ""), record.get("parameters", {}))
+        if text := spelt({name: value for name, value in unusual.items() if name not in DRAWING}):
+            others[record["chapter"]], own = text, card["id"].isin(record.get("claims", {}))
+            card.loc[own, "note"] = (f"Run with {text}. " + card["note"]).str.strip()
+    card.attrs["other_parameters"] = others
+    return card
 
 
 def read_readings(output_dir: Path) -> pd.DataFrame:
@@ -97,11 +110,14 @@ def read_readings(output_dir: Path) -> pd.DataFrame:
     return judge_readings(*_gathered(output_dir))
 
 
+def _records(output_dir: Path) -> list[dict[str, Any]]:
+    return [read_results(path.parent) or {} for path in sorted(output_dir.glob(f"*/{FILE_NAME}"))]
+
+
 def _gathered(output_dir: Path) -> tuple[dict[str, Answer], Readings]:
     answers: dict[str, Answer] = {}
     readings: Readings = {}
-    for path in sorted(output_dir.glob(f"*/{FILE_NAME}")):
-        record = read_results(path.parent) or {}
+    for record in _records(output_dir):
         stored = stored_readings(record.get("chapter", ""), record.get("parameters", {}))
         for claim, answer in record.get("claims", {}).items():
             answers[claim] = answer

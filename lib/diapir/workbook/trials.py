@@ -18,6 +18,7 @@ from diapir import anticlines, field, forced, gravity, grnn, mt, networks, thesi
 from diapir.errors import DiapirError, DiapirWarning
 from diapir.shipped import published
 from diapir.units import KM
+from diapir.workbook.cascade_runs import measures, with_choices
 
 if TYPE_CHECKING:
     from diapir.thesis.recipes import Recipe
@@ -37,8 +38,6 @@ def _cascade(recipe: "Recipe", seed: int) -> Any:
 
 
 def _case_study(recipe: "Recipe", survey: Any, length: float, given: Given) -> Values:
-    from diapir.workbook.case_study import measures, with_choices
-
     recipe, prepared = with_choices(recipe, given, length), gravity.prepare(survey, given["trend"])
     runs = [measures(_cascade(recipe, s), prepared, given["mse_scale"]) for s in _draws(given)]
     return dict(pd.DataFrame(runs).add_prefix(f"{recipe.name.lower()}."))
