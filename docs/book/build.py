@@ -6,6 +6,7 @@ import sys
 from itertools import takewhile
 from pathlib import Path
 
+import items
 import nbformat
 import reference
 from sphinx.cmd.build import build_main
@@ -14,8 +15,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 SOURCE, SITE = ROOT / "build" / "book-source", ROOT / "build" / "book"
 PARTS = {
-    "The thesis": "notebooks/0[0-6]_*",
-    "Beyond the thesis": "notebooks/0[78]_*",
+    "The thesis": "notebooks/0[0-6]_*\nthesis_items",
+    "Beyond the thesis": "notebooks/0[78]_*\nnotebooks/15_*",
     "The companion papers": "notebooks/09_*\nnotebooks/1[0-2]_*",
     "Results": "notebooks/1[34]_*\nClaims and main figures <figures/README>",
 }
@@ -52,6 +53,7 @@ def copy_chapter(name: str) -> None:
         for output in cell.get("outputs", []):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     (SOURCE / "notebooks").mkdir(exist_ok=True)
+    notebook.cells = [new for cell in notebook.cells for new in items.set_out(cell, SOURCE)]
     nbformat.write(notebook, SOURCE / "notebooks" / name)
 
 
@@ -64,6 +66,7 @@ def gather() -> None:
         shutil.copy(ROOT / name, SOURCE)
     for notebook in (ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"):
         copy_chapter(notebook.name)
+    (SOURCE / "thesis_items.md").write_text(items.index_page(ROOT / "figures"), "utf-8")
     scorecard = SOURCE / "figures" / "README.md"
     text = re.sub(r"\]\((\w+)/\)", r"](../notebooks/\1.ipynb)", scorecard.read_text("utf-8"))
     scorecard.write_text(text, "utf-8")

@@ -1,5 +1,9 @@
 """Sphinx's settings for the book. Nothing in it is fetched from the network."""
 
+import re
+
+from sphinx.search.en import SearchEnglish
+
 project = html_title = "diapir"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
@@ -36,5 +40,17 @@ def _as_plain_text(app, what, name, value, options, lines):
     lines[:] = [line.replace("|k|", r"\|k\|").replace("`°", r"`\ °") for line in lines]
 
 
+class _WithNumbers(SearchEnglish):
+    """Takes "4-12" for one word. Sphinx would split it, and then ignore both halves."""
+
+    js_splitter_code = (
+        r"var splitQuery = (query) => query.match(/\b\d-\d+\b|[\p{L}\p{N}_]+/gu) || [];"
+    )
+
+    def split(self, text):
+        return re.findall(r"\b\d-\d+\b|\w+", text)
+
+
 def setup(app):
+    app.add_search_language(_WithNumbers)
     app.connect("autodoc-process-docstring", _as_plain_text)

@@ -1,0 +1,75 @@
+"""Figures, tables and equations as parts of the book that can be linked to and searched for."""
+
+import base64
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from diapir.workbook.items import EQUATION
+
+_INTRODUCTION = """\
+# The thesis, item by item
+
+Every numbered figure, table and equation of the thesis, and its place here. Our copy of the thesis
+lacks its pictures, so each figure is drawn from its text. `diapir figure 4-12` or
+`diapir table 4-7` [takes one away](docs/figures.md), and [thesis.csv](figures/thesis.csv) is this
+list as a file."""
+
+
+def _targets(kind: str, numbers: list[str]) -> str:
+    """Anchors for the thesis's numbers, and entries by which the search leads to them."""
+    entries = "".join(f"\nsingle: {n}\nsingle: {kind.capitalize()} {n}" for n in numbers)
+    labels = "".join(f"({kind}-{number})=\n" for number in numbers)
+    return f"```{{index}}{entries}\n```\n\n{labels}" if numbers else ""
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>$|])", r"\\\1", text)
+
+
+def set_out(cell: NotebookNode, source: Path) -> Iterator[NotebookNode]:
+    """The cell, and then a cell for each captioned figure or table among its outputs."""
+    if cell.cell_type == "markdown":
+        cell.source = re.sub(
+            r"(?m)^\$\$.*\$\$$",
+            lambda line: _targets("equation", EQUATION.findall(line[0])) + line[0],
+            cell.source,
+        )
+        yield cell
+        return
+    shown = [out for out in cell.outputs if "label" in out.get("metadata", {}).get("diapir", {})]
+    unanswered = "self-check" in cell.metadata.get("tags", [])
+    cell.outputs = [out for out in cell.outputs if out not in shown and not unanswered]
+    cell.source = re.sub(r'(?s)caption=""".*?"""', "caption=...", cell.source)  # it stands below
+    yield cell
+    for output in shown:
+        item = output.metadata.diapir
+        if item.kind == "table":
+            body = (
+                f"```{{raw}} html\n<div class='cell_output'>{output.data['text/html']}</div>\n```"
+            )
+        else:
+            name = f"{item.chapter}_{item.name}.png"
+            (source / "notebooks" / name).write_bytes(base64.b64decode(output.data["image/png"]))
+            alt = item.caption.replace('"', "'")
+            body = f'```{{figure}} {name}\n:alt: "{alt}"\n\n'
+            body += f"**{_literal(item.label)}.** {_literal(item.caption)}\n```"
+        yield new_markdown_cell(_targets(item.kind, item.numbers) + body)
+
+
+def index_page(figures: Path) -> str:
+    """A page that links each row of thesis.csv to its place."""
+    parts = [_INTRODUCTION]
+    for kind, rows in pd.read_csv(figures / "thesis.csv").groupby("kind", sort=False):
+        lines = [
+            f"| {{ref}}`{kind.capitalize()}\u00a0{row.number} <{kind}-{row.number}>` "
+            f"| {int(row.chapter[:2])} | {_literal(row.caption)} |"
+            for row in rows.itertuples()
+        ]
+        head = ["| Number | Chapter | Shows |", "|---|---|---|"]
+        parts += [f"## {kind.capitalize()}s", "\n".join([*head, *lines])]
+    return "\n\n".join(parts) + "\n"
