@@ -10,6 +10,10 @@ MADE := build/made/$(notdir $(OUTPUT))
 CHAPTERS := $(basename $(notdir $(sort $(wildcard notebooks/[0-9][0-9]_*.ipynb))))
 STAMPS := $(addprefix $(MADE)/,$(CHAPTERS))
 LOWEST := build/lowest
+LIGHT := .venv-light
+# From the top folder, since JupyterLab follows no link that leads above it, as those to docs/ do.
+LAB := jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
+  --LabApp.app_settings_dir=tools/lab
 UV := $(BIN)/python tools/run_uv.py
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
@@ -18,7 +22,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all chapters setup test lab book publication field-data bench lint lock lowest reference
-.PHONY: readings clean help $(CHAPTERS)
+.PHONY: light light-lab readings clean help $(CHAPTERS)
 .SUFFIXES:
 .NOTPARALLEL:  # `diapir run` shares out the cores
 
@@ -33,7 +37,13 @@ test: $(READY)-dev  ## run the tests
 	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 lab: $(READY)-lab  ## open the notebooks in JupyterLab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/$(LAB)
+
+light: $(LIGHT)/ready  ## run chapters 0 to 6 without TensorFlow, from .venv-light into trials/
+	$(LIGHT)/bin/diapir run 0 1 2 3 4 5 6 --output trials
+
+light-lab: $(LIGHT)/ready  ## open the notebooks in JupyterLab, without TensorFlow
+	$(LIGHT)/bin/$(LAB)
 
 book: chapters $(READY)-book  ## build the chapters and the manual as a site, in build/book
 	$(BIN)/python docs/book/build.py
@@ -110,6 +120,16 @@ $(READY): requirements.lock pyproject.toml | $(BIN)/pip
 	@echo "Installing what the chapters need. TensorFlow is most of it."
 	$(call install)
 
+$(LIGHT)/ready: requirements.lock requirements-light.txt
+	@echo "Making $(LIGHT)."
+	@$(PYTHON) -m venv $(LIGHT)
+	@$(LIGHT)/bin/pip install --quiet --disable-pip-version-check 'uv>=0.10'
+	@$(LIGHT)/bin/python tools/run_uv.py pip install --quiet --python $(LIGHT)/bin/python \
+	  --constraint requirements.lock --requirement requirements-light.txt jupyterlab
+	@$(LIGHT)/bin/python tools/run_uv.py pip install --quiet --python $(LIGHT)/bin/python \
+	  --no-deps --editable .
+	@touch $@
+
 $(READY)-%: $(READY)
 	@echo "Adding the $* packages."
 	$(call install,[$*])
@@ -131,9 +151,9 @@ INPUTS := $(filter-out data/reference/%,$(wildcard data/*/*))
 $(STAMPS): $(MADE)/%: notebooks/%.ipynb $(OUTPUT)/% $(INPUTS) $(READY)
 	@rm -f $@ $(eval DUE += $*)
 
-$(MADE)/13_scorecard: $(filter-out %/13_scorecard,$(STAMPS)) $(OUTPUT)/README.md $(OUTPUT)/scorecard.csv
+$(MADE)/13_scorecard: $(filter-out %/13_scorecard,$(STAMPS)) $(addprefix $(OUTPUT)/,README.md scorecard.csv thesis.csv)
 
 # Whatever is missing among these counts as changed.
-$(addprefix $(OUTPUT)/,$(CHAPTERS) README.md scorecard.csv):
+$(addprefix $(OUTPUT)/,$(CHAPTERS) README.md scorecard.csv thesis.csv):
 
 -include $(wildcard $(MADE)/*.d)

@@ -11,15 +11,18 @@ dependencies:
   - ipywidgets>=8.1
   - joblib>=1.4
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - lazy-loader>=0.4
   - libgdal-netcdf  # conda's rasterio leaves this driver out
   - matplotlib>=3.9
+  - nbconvert>=7.16
   - nbformat>=5.10
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - pooch>=1.8
+  - psutil>=6
   - pyproj>=3.6
   - pyshp>=2.3
   - rasterio>=1.4.4

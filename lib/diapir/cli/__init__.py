@@ -7,7 +7,7 @@ import unicodedata
 
 import typer
 
-from diapir.cli import interpret, models, readings, workbook
+from diapir.cli import interpret, items, models, readings, teaching, workbook
 from diapir.errors import DiapirError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for module in (workbook, interpret, models, readings):
+for module in (workbook, items, teaching, interpret, models, readings):
     app.add_typer(module.commands)
 
 
@@ -42,4 +42,8 @@ def main() -> None:
         app()
     except DiapirError as error:
         print(f"diapir: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:  # such as a full disk, wherever it is met
+        place = f" ({error.filename})" if error.filename else ""
+        print(f"diapir: {error.strerror or error}{place}.", file=sys.stderr)
         sys.exit(2)

@@ -12,6 +12,7 @@ from diapir.readers.surveys import read_survey
 from diapir.readers.text import read_bytes
 
 _GITHUB = "https://raw.githubusercontent.com"
+_RETRIES = 2
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,9 @@ def _download(dataset: Dataset, url: str) -> Path:
     level = logger.level
     logger.setLevel("WARNING")  # its notes would put this machine's paths into notebooks
     try:
-        return Path(pooch.retrieve(url, f"sha256:{dataset.sha256}", cached.name, cached.parent))
+        files, urls = {cached.name: f"sha256:{dataset.sha256}"}, {cached.name: url}
+        shelf = pooch.Pooch(cached.parent, "", files, urls, retry_if_failed=_RETRIES)
+        return Path(shelf.fetch(cached.name))
     except (OSError, ValueError) as error:
         changed = isinstance(error, ValueError) and "SHA256" in str(error)
         cause = "what arrived is not the published file" if changed else _cause(error)

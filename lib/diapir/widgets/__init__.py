@@ -8,7 +8,8 @@ __getattr__, __dir__, __all__ = attach(
     {
         "domes": ["texas_domes"],
         "forward": ["ambiguity", "bodies", "features"],
-        "inverse": ["mystery", "your_data"],
+        "inverse": ["mystery"],
+        "own_file": ["your_data"],
         "learning": ["forced_rounds", "training"],
     },
 )

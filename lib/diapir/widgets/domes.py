@@ -3,7 +3,7 @@
 import pandas as pd
 
 from diapir.field.texas import ground, lows, plots, rule, trial
-from diapir.widgets.explorer import Drawing, Explorer, menu
+from diapir.widgets.explorer import Drawing, Explorer, menu, table_html
 
 _CONTOURED = {"salt": "the salt", "cap": "the cap rock", "dome": "the dome"}
 _HEADINGS = {
@@ -34,9 +34,7 @@ def texas_domes(threshold: float = rule.THRESHOLD, seed: int = 0) -> Explorer:
         found = trial.answers(domes.loc[[name]], seed).loc[name]
         text += f"A low of {row['low_mgal']:.1f} mGal lies {row['low_offset_km']:.1f} km away."
         table = found.replace("_", " ", regex=True).rename(columns=_HEADINGS).rename_axis(None)
-        text += table.to_html(
-            border=0, float_format="{:.2f}".format, na_rep="", col_space=90, justify="left"
-        )
+        text += table_html(table)
         return plots.dome(row, found), text
 
     name = menu("Dome", domes.index)

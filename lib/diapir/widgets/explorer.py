@@ -4,11 +4,15 @@ import base64
 import gc
 import html
 import io
+import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets
+import pandas as pd
+from IPython.display import HTML, display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -19,6 +23,14 @@ from diapir.errors import DiapirError
 Drawing = tuple[Figure | None, str]  # the picture, and HTML to go above it
 
 _LABELS = {"description_width": "initial"}
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+# JupyterLab saves a widget's place but not the widget, and reopens it as an error. So a still
+# picture goes beside it, and the page shows whichever of the two has something to show.
+_EITHER = f"""<style>
+.jp-OutputArea:has(.diapir-explorer) .diapir-still,
+.jp-OutputArea:has(.diapir-still):not(:has(.diapir-explorer)) [data-mime-type="{_WIDGET}"]
+{{ display: none; }}
+</style>"""
 _SPARE = 0.05  # of the width, left free for tick labels longer than the first figure's
 
 
@@ -37,6 +49,7 @@ class Explorer(ipywidgets.VBox):
         panel = ipywidgets.HBox([*controls.values(), self.status], layout={"flex_flow": "row wrap"})
         super().__init__([panel, self.message, ipywidgets.HBox([self.picture])])
         self.layout.align_items = "flex-start"
+        self.add_class("diapir-explorer")
         for control in controls.values():
             control.observe(self.redraw, "value")
         self.redraw()
@@ -64,13 +77,24 @@ class Explorer(ipywidgets.VBox):
     def __repr__(self) -> str:
         return "An interactive explorer: run this notebook in JupyterLab to use it."
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        """Where widgets cannot run, as in the book, a still of the picture stands in."""
+    def _still(self) -> str:
         still = f"<p><em>{self!r}</em></p>"
         if self.picture.value:
             encoded = base64.b64encode(self.picture.value).decode()
             still += f'<img alt="The explorer as it starts" src="data:image/png;base64,{encoded}">'
-        return super()._repr_mimebundle_(**kwargs) | {"text/plain": repr(self), "text/html": still}
+        return still
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        """Where widgets cannot run, as in the book, a still of the picture stands in."""
+        others = {"text/plain": repr(self), "text/html": self._still()}
+        return super()._repr_mimebundle_(**kwargs) | others
+
+    def _ipython_display_(self) -> None:
+        bundle = self._repr_mimebundle_()
+        if "JPY_SESSION_NAME" not in os.environ:  # no Jupyter server started this kernel
+            return display(bundle, raw=True)
+        display({_WIDGET: bundle[_WIDGET], "text/plain": ""}, raw=True)
+        display(HTML(f'<div class="diapir-still">{_EITHER}{self._still()}</div>'))
 
 
 @contextmanager
@@ -111,6 +135,12 @@ def field(label: str, hint: str) -> Any:
     return ipywidgets.Text(
         description=label, placeholder=hint, continuous_update=False, style=_LABELS
     )
+
+
+def table_html(table: pd.DataFrame) -> str:
+    """A table whose headings stand apart, each over its values."""
+    text = table.to_html(border=0, float_format="{:.2f}".format, na_rep="")
+    return re.sub("<(t[hd])>", r'<\1 style="text-align:left;padding:0 1.4em 0 0">', text)
 
 
 class Canvas:

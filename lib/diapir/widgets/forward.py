@@ -16,35 +16,36 @@ from diapir.widgets.explorer import Drawing, Explorer, menu, slider, tick
 
 _X = np.linspace(-12, 12, 161) * KM
 _FLOOR = 9 * KM
-_LARGEST_RADIUS_KM = 3.0
 
 
 def bodies() -> Explorer:
-    """Choose a shape, move it and size it; the previous curve can stay for comparison."""
-    shown: list[Body] = [make_body("sphere", 4.0, 1.5, -0.3)]
+    """Choose a shape, move it and size it. The previous curve, or a pinned one, can stay."""
+    recent: list[Body] = [make_body("sphere", 4.0, 1.5, -0.3)]
+    pinned: list[Body] = []
 
-    def draw(shape: str, depth: float, radius: float, density: float, keep: bool) -> Drawing:
-        body = make_body(shape, depth, radius, density)
-        if body not in shown[:1]:
-            shown[:] = [body, *shown[:1]]
-        labels = zip(("", "before, "), shown if keep else shown[:1], strict=False)
-        figure = anomalies_over_bodies(
-            {f"{when}{describe(b)}": b for when, b in labels}, _X, _FLOOR
-        )
-        return figure, f"Peak {body.gravity(0):.3g} mGal. Depth is to the {body.depth_to}."
+    def draw(
+        shape: str, depth: float, radius: float, density: float, keep: bool, pin: bool = False
+    ) -> Drawing:
+        too_high = radius > depth and not issubclass(SHAPES[shape], RootedBody)
+        body = make_body(shape, radius if too_high else depth, radius, density)
+        recent[:] = recent if body == recent[0] else [body, recent[0]]
+        pinned[:] = (pinned or [body]) if pin else []
+        others = {"pinned, ": pinned} if pin else {"before, ": recent[1:] if keep else []}
+        shown = {f"{when}{describe(b)}": b for when, own in others.items() for b in own}
+        text = f"Peak {body.gravity(0):.3g} mGal. Depth is to the {body.depth_to}."
+        if too_high:
+            text += f" <b>It stops at {radius:.2g} km, where it touches the surface.</b>"
+        return anomalies_over_bodies({describe(body): body} | shown, _X, _FLOOR), text
 
-    shape, depth = menu("Shape", SHAPES), slider("Depth (km)", 3.0, 0.5, 5.5, 0.1)
-    radius = slider("Radius (km)", 1.5, 0.2, _LARGEST_RADIUS_KM, 0.1)
-
-    def keep_underground(_change: object) -> None:
-        rooted = issubclass(SHAPES[shape.value], RootedBody)
-        radius.max = _LARGEST_RADIUS_KM if rooted else min(depth.value, _LARGEST_RADIUS_KM)
-
-    for control in (shape, depth):  # observed first, so that it acts before any redraw
-        control.observe(keep_underground, "value")
-    density = slider("Density (g/cm³)", -0.3, -1.0, 1.0, 0.05)
-    keep = tick("Keep the previous curve", True)
-    return Explorer(draw, shape=shape, keep=keep, depth=depth, radius=radius, density=density)
+    return Explorer(
+        draw,
+        shape=menu("Shape", SHAPES),
+        keep=tick("Keep the previous curve", True),
+        pin=tick("Pin this curve"),
+        depth=slider("Depth (km)", 3.0, 0.5, 5.5, 0.1),
+        radius=slider("Radius (km)", 1.5, 0.2, 3.0, 0.1),
+        density=slider("Density (g/cm³)", -0.3, -1.0, 1.0, 0.05),
+    )
 
 
 def ambiguity() -> Explorer:
