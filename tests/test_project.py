@@ -1,6 +1,7 @@
 """The project as a whole: its layers, its requirements, its Makefile and its packages."""
 
 import ast
+import graphlib
 import importlib
 import os
 import re
@@ -18,9 +19,10 @@ from packaging.utils import canonicalize_name
 
 LAYERS = [  # a package may import only from those above it here, and from the lone modules
     ["gravity", "networks"],
+    ["thesis"],
     ["readers"],
     ["depth"],
-    ["thesis", "forced", "anticlines", "grnn", "mt"],
+    ["forced", "anticlines", "grnn", "mt"],
     ["interpretation"],
     ["field"],
     ["widgets", "workbook"],
@@ -55,6 +57,32 @@ def test_imports_point_only_downwards(repository):
             if LEVEL.get(other, 0) >= level:
                 upwards.append(f"{path.relative_to(library)} imports {other}")
     assert upwards == []
+
+
+def test_the_core_loads_nothing_from_above_it():
+    core = ["gravity", "networks", "thesis"]
+    program = (
+        "import importlib, pkgutil, sys, diapir\n"
+        f"for package in {core}:\n"
+        "    for module in pkgutil.iter_modules(getattr(diapir, package).__path__):\n"
+        "        importlib.import_module(f'diapir.{package}.{module.name}')\n"
+        "print(*(name.split('.')[1] for name in sys.modules if name.startswith('diapir.')))"
+    )
+    assert set(run(sys.executable, "-c", program).split()) & set(LEVEL) == set(core)
+
+
+def test_no_modules_import_one_another_in_a_circle(repository):
+    """Imports inside functions, and those for the type checker, count too."""
+    paths = (repository / "lib").glob("diapir/**/*.py")
+    modules = {".".join(p.relative_to(repository / "lib").with_suffix("").parts): p for p in paths}
+    needs = {name: set() for name in modules}
+    for name, path in modules.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                named = {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+                needs[name] |= named & modules.keys()
+    order = list(graphlib.TopologicalSorter(needs).static_order())  # refuses a circle
+    assert order.index("diapir.errors") < order.index("diapir.thesis.cascade")
 
 
 @pytest.mark.parametrize("package", sorted(set(LEVEL) - {"cli"}))
@@ -218,7 +246,7 @@ def test_make_runs_a_chapter_again_only_when_it_is_out_of_date(make, toy_workboo
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_package_runs_and_copies_its_workbook(repository, tmp_path, source):
     checkout, environment, desk = (tmp_path / name for name in ("checkout", "environment", "desk"))
-    for name in ("lib", "notebooks", "data"):
+    for name in ("lib", "notebooks", "data", "docs"):
         shutil.copytree(repository / name, checkout / name, ignore=shutil.ignore_patterns("__py*"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(repository / name, checkout)
@@ -242,7 +270,8 @@ def test_an_installed_package_runs_and_copies_its_workbook(repository, tmp_path,
 
     diapir = environment / "bin" / "diapir"
     run(diapir, "init", desk, cwd=tmp_path)
-    assert len(list(desk.glob("notebooks/*.ipynb"))) == 15
+    assert len(list(desk.glob("notebooks/*.ipynb"))) == 16
+    assert (desk / "docs" / "readings.md").is_file()
     folder = desk if source == "git" else tmp_path  # the reader's copy, or the package's own
     run(diapir, "run", "scorecard", cwd=folder)
     assert "no verdict changed" in run(diapir, "check", repository / "data/reference", cwd=folder)

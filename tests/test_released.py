@@ -1,7 +1,7 @@
-"""What a program written for release 0.1 relies on.
+"""What a program written for an earlier release relies on.
 
-stored/names_0.1.json lists each name that its notebooks and manual use, as `module:name`, with the
-arguments that it took. It was read off that release and must not be edited.
+stored/names_*.json list each name that its reference, notebooks and manual use, as `module:name`,
+with the arguments that it took. They were read off those releases and must not be edited.
 """
 
 import importlib
@@ -17,7 +17,9 @@ import pytest
 
 from diapir._released import HOMES
 
-NAMES = json.loads((Path(__file__).parent / "stored" / "names_0.1.json").read_text("utf-8"))
+STORED = sorted((Path(__file__).parent / "stored").glob("names_*.json"))
+RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in STORED}
+NAMES = RELEASES["names_0.1"]
 
 
 def imported(path):
@@ -44,9 +46,10 @@ def assert_takes(function, released):
     assert [p.name for p in now.values() if p.default is p.empty and p.kind != p.VAR_KEYWORD] == []
 
 
-def test_every_released_name_is_there_and_takes_its_arguments():
-    assert len(NAMES) > 250
-    for path, arguments in NAMES.items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_released_name_is_there_and_takes_its_arguments(release):
+    assert len(RELEASES[release]) > 250
+    for path, arguments in RELEASES[release].items():
         value = imported(path)
         if arguments is not None:
             assert_takes(value, arguments)

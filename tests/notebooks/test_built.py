@@ -5,20 +5,50 @@ import re
 import nbformat
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
+
+from diapir import published
+from diapir.workbook.items import catalogue, find
 
 pytestmark = pytest.mark.built
 
-THESIS_FIGURES = {
-    "1-01",
-    *(f"2-{number:02}" for number in range(4, 9)),
-    *(f"3-{number:02}" for number in range(2, 12)),
-    *(f"4-{number:02}" for number in range(1, 35)),
-}
+
+def test_the_index_has_every_item_of_the_thesis_and_each_leads_to_its_file(repository):
+    index = pd.read_csv(repository / "figures" / "thesis.csv")
+    assert list(index) == ["kind", "number", "caption", "chapter", "file"]
+    assert index[["kind", "number"]].equals(published("thesis_items")[["kind", "number"]])
+    assert index["caption"].notna().all() and index["file"].isna().equals(
+        index["kind"] == "equation"
+    )
+    assert all((repository / "figures" / file).is_file() for file in index["file"].dropna())
 
 
-def test_all_50_thesis_figures_are_drawn_once(repository):
-    names = (path.name for path in repository.glob("figures/0[1-5]_*/fig_[1-4]-*"))
-    assert sorted(name[4:8] for name in names) == sorted(THESIS_FIGURES)
+@pytest.mark.parametrize("key", ["4-18", "4-34", "06/two_bodies", "11/improved"])
+def test_a_partial_run_draws_the_very_figure_of_the_whole_run(
+    repository, diapir_command, tmp_path, key
+):
+    assert diapir_command("figure", key).returncode == 0
+    item = find("figure", key, catalogue(sorted(repository.glob("notebooks/*.ipynb"))))
+    name = f"fig_{item.name}.png"
+    stored = repository / "figures" / item.chapter / name
+    assert (tmp_path / "exports" / name).read_bytes() == stored.read_bytes()
+
+
+def test_the_book_links_each_item_to_its_place_and_finds_it_by_number(repository, browser):
+    site, page = repository / "build" / "book", browser.new_page()
+    links = re.findall(
+        r'href="(notebooks/\w+.html)#([\w-]+)"', (site / "thesis_items.html").read_text("utf-8")
+    )
+    assert len(set(links)) == len(published("thesis_items"))
+    for file, anchor in links:
+        assert f'id="{anchor}"' in (site / file).read_text("utf-8")
+    page.goto(f"{(site / 'search.html').as_uri()}?q=4-12")
+    page.locator("ul.search a[href*='04_humble']").first.click()
+    figure = page.locator("figure", has_text="Figure 4-12.")
+    expect(figure).to_be_in_viewport()
+    assert figure.locator("img").get_attribute("alt") in " ".join(
+        figure.inner_text().replace("’", "'").split()
+    )
 
 
 def test_every_claim_is_answered_and_the_thesis_over_20_seeds(repository):
@@ -72,7 +102,7 @@ def test_the_book_reads_offline_with_equations_figures_and_navigation(repository
     page.get_by_text("Show the parameters and set-up").click()
     page.get_by_text("figure_format").first.wait_for()
     page.locator("nav").get_by_role("link", name="diapir.thesis").first.click()
-    page.get_by_text("Train all four networks of a recipe.").wait_for()
+    page.get_by_text("Train the shape, depth, radius and density networks of a recipe.").wait_for()
     page.goto((site / "figures" / "README.html").as_uri())
     assert page.get_by_text("humble.depth.mse").is_visible()
     assert outside == []

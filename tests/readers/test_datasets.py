@@ -3,12 +3,16 @@
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
+import nbformat
 import pooch
 import pytest
 
 from diapir import DiapirError
 from diapir.readers import datasets
+from diapir.shipped import NOTEBOOKS
+from diapir.workbook.runner import run_chapter
 
 CONTENT = "".join(f"{km} {-1 / (1 + (km - 4) ** 2):.3f}\n" for km in range(9)).encode()
 
@@ -16,9 +20,12 @@ CONTENT = "".join(f"{km} {-1 / (1 + (km - 4) ** 2):.3f}\n" for km in range(9)).e
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
-        self.send_response(self.server.status)
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        self.send_response(503 if fault == "busy" else self.server.status)
+        self.send_header("Content-Length", len(self.server.content))
         self.end_headers()
-        self.wfile.write(self.server.content)
+        content = self.server.content
+        self.wfile.write({"broken": content[:20], "other": content[::-1]}.get(fault, content))
 
     def log_message(self, *_):
         pass
@@ -29,6 +36,8 @@ def server(monkeypatch, tmp_path):
     """The only data set that the library then knows is on this server."""
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.status, server.content = [], 200, CONTENT
+        server.faults = []
+        monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda seconds: None))
         url, digest = f"http://127.0.0.1:{server.server_port}", hashlib.sha256(CONTENT).hexdigest()
         made_up = datasets.Dataset("gravity/made_up/line.xg", url, digest, "km", "nobody")
         monkeypatch.setattr(datasets, "DATASETS", {"made_up": made_up})
@@ -61,6 +70,37 @@ def test_a_failed_download_names_the_remedy_and_keeps_nothing(server, tmp_path, 
     with pytest.raises(DiapirError, match=f"{cause}.*DIAPIR_DATA"):
         datasets.fetch("made_up")
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        (["busy", "broken"], None),
+        (["broken"] * 3, "the connection failed"),
+        (["other"] * 3, "not the published file"),
+    ],
+)
+def test_chapter_8_tries_a_download_three_times_and_keeps_no_bad_file(
+    server, tmp_path, faults, cause
+):
+    notebook = nbformat.read(NOTEBOOKS / "08_your_data.ipynb", as_version=4)
+    pointing = (
+        "import pathlib, pooch\nfrom diapir.readers import datasets\n"
+        f"pooch.os_cache = lambda name: pathlib.Path({str(tmp_path / 'cache')!r})\n"
+        f"datasets.DATASETS = {{'made_up': datasets.{datasets.DATASETS['made_up']!r}}}"
+    )
+    notebook.cells.insert(2, nbformat.v4.new_code_cell(pointing))
+    nbformat.write(notebook, path := tmp_path / "08_your_data.ipynb")
+    server.faults = list(faults)
+    given = {"dataset": "made_up", "only": "figure report", "output_dir": str(tmp_path / "out")}
+    if cause:
+        with pytest.raises(DiapirError, match=f"{cause}.*DIAPIR_DATA"):
+            run_chapter(path, given, tmp_path / "executed")
+    else:
+        run_chapter(path, given, tmp_path / "executed")
+    kept = [path.read_bytes() for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+    assert len(server.requests) == 3 and kept == ([] if cause else [CONTENT])
+    assert (tmp_path / "out" / "fig_report.png").exists() == (not cause)
 
 
 def test_a_local_folder_is_checked_and_never_falls_back_on_the_network(

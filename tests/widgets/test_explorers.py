@@ -1,10 +1,11 @@
 import datetime
+import re
 
 import ipywidgets
 import numpy as np
 import pytest
 
-from diapir import Sphere, widgets
+from diapir import DiapirError, Sphere, widgets
 from diapir.widgets.explorer import Explorer, slider
 
 
@@ -31,24 +32,30 @@ def test_both_ends_of_every_slider_draw_different_pictures(name):
             control.value = start
 
 
-def test_no_order_of_moves_makes_a_body_break_the_surface():
+def test_a_body_stops_at_the_surface_says_so_and_keeps_its_radius():
     explorer = widgets.bodies()
-    shape, depth, radius = (explorer.controls[name] for name in ("shape", "depth", "radius"))
-    messages = []
-    explorer.message.observe(lambda change: messages.append(change.new), "value")
-    shape.value, depth.value, radius.value = "dome", 0.5, 3.0
-    assert radius.value == 3
-    shape.value = "sphere"
-    assert radius.value == radius.max == 0.5
-    assert messages and not any("alert" in message for message in messages)
+    depth, radius = explorer.controls["depth"], explorer.controls["radius"]
+    before, depth.value = explorer.message.value, 0.5
+    assert "stops at 1.5 km" in explorer.message.value and radius.value == 1.5
+    assert f"Peak {Sphere(1500, 1500, -300).gravity(0):.3g} mGal" in explorer.message.value
+    depth.value = 3.0
+    assert explorer.message.value == before
 
 
-def test_a_slider_that_moves_another_draws_once():
-    explorer, states = widgets.bodies(), []
+def test_a_control_that_moves_another_draws_once():
+    explorer, states = widgets.mystery(), []
+    explorer.controls["reveal"].value = True
     explorer.status.observe(lambda change: states.append(change.new), "value")
-    explorer.controls["depth"].value = 0.5
-    assert explorer.controls["radius"].value == 0.5
+    explorer.controls["number"].value = 2
     assert states == ["Working…", ""]
+
+
+def test_a_pinned_curve_stays_through_any_number_of_moves():
+    draw, settings = widgets.bodies()._draw, {"radius": 1.0, "density": -0.3, "keep": True}
+    pinned = draw("dome", 2.0, pin=True, **settings)[0].axes[0].lines[0].get_ydata()
+    for depth in (3.0, 4.0):
+        lines = draw("sphere", depth, pin=True, **settings)[0].axes[0].lines
+        assert len(lines) == 2 and list(lines[1].get_ydata()) == list(pinned)
 
 
 def test_the_previous_curve_stays_only_if_asked():
@@ -94,10 +101,18 @@ def test_the_mystery_is_hidden_until_revealed_and_again_for_the_next():
     assert "truth" not in explorer.message.value
     explorer.controls["reveal"].value = True
     for row in ("You", "The cascade", "The joint network", "The posterior", "The truth"):
-        assert f"<th>{row}</th>" in explorer.message.value.replace(' style="min-width: 130px;"', "")
-    assert "The posterior, on the true shape" in explorer.message.value  # it prefers another
+        assert f">{row}</th>" in explorer.message.value
     explorer.controls["number"].value = 2
     assert "truth" not in explorer.message.value
+
+
+def test_the_mystery_takes_the_homeworks_choices():
+    explorer = widgets.mystery(shape="dome", noise=0.01, seed=3)
+    explorer.controls["reveal"].value = True
+    assert re.search(r"The truth</th>\s*<td[^>]*>dome<", explorer.message.value)
+    assert explorer.message.value != widgets.mystery("dome", 0.01, 4).message.value
+    with pytest.raises(DiapirError, match="fraction of the peak"):
+        widgets.mystery(noise=3)
 
 
 def test_an_upload_gets_its_report_and_a_bad_one_its_message():
@@ -111,7 +126,7 @@ def test_an_upload_gets_its_report_and_a_bad_one_its_message():
     assert "&lt;b&gt;line.csv" in explorer.message.value
     assert bytes(explorer.picture.value).startswith(b"\x89PNG")
     explorer.controls["density"].value = "salt"
-    assert "must be a number such as -300" in explorer.message.value
+    assert "a number such as -300" in explorer.message.value
     explorer.controls["density"].value = ""
     upload(explorer, "short.csv", b"x_m,g_mGal\n0,1\n1,2\n")
     assert failed(explorer) and "short.csv" in explorer.message.value
