@@ -52,7 +52,7 @@ def test_imports_point_only_downwards(repository):
     library, upwards = repository / "lib" / "diapir", []
     for path in set(library.glob("**/*.py")) - {library / "__init__.py"}:
         own = path.relative_to(library).parts[0]
-        level = 0.5 if path.parent == library else LEVEL[own]
+        level = 0.5 if path.parent == library or own == "page" else LEVEL[own]
         for other in set(imported_packages(path)) - {own}:
             if LEVEL.get(other, 0) >= level:
                 upwards.append(f"{path.relative_to(library)} imports {other}")
