@@ -18,11 +18,17 @@ from diapir.style import draw_curves
 def ranking(measures: pd.DataFrame) -> Figure:
     """Each column of `measures` as a line over the subsets that index it, in the table's order."""
     figure, axes = style.figure(wide=True)
+    downwards = style.letters_across() < len(measures) + 10  # a page is as long as need be
     for (label, values), marker in zip(measures.items(), cycle(style.MARKERS)):
-        axes.plot(measures.index, values, marker=marker, linewidth=0.8, label=label)
-    axes.tick_params("x", labelrotation=90, labelsize="small")
-    axes.set(xlabel="Features", ylabel="Class separation (no unit)", ylim=(0, None))
-    axes.margins(x=0.01)
+        points = (values, measures.index) if downwards else (measures.index, values)
+        axes.plot(*points, marker=marker, linewidth=0.8, label=label)
+    if downwards:
+        axes.set(xlabel="Class separation (no unit)", ylabel="Features", xlim=(0, None))
+        axes.set_ylim(len(measures) - 0.5, -0.5)
+    else:
+        axes.tick_params("x", labelrotation=90, labelsize="small")
+        axes.set(xlabel="Features", ylabel="Class separation (no unit)", ylim=(0, None))
+        axes.margins(x=0.01)
     style.legend_below(figure, axes)
     return figure
 
@@ -47,7 +53,7 @@ def anomalies_over_polygons(bodies: Mapping[str, Polygon], x: ArrayLike) -> Figu
     figure, (above, below) = profile_and_section(x[[0, -1]], floor, "m")
     draw_curves(above, x, {label: body.gravity(x) for label, body in bodies.items()})
     for line, body in zip(above.lines, bodies.values(), strict=True):
-        colour = line.get_color()
-        below.fill(*body.vertices.T, facecolor=(colour, 0.35), edgecolor=colour)
+        colour, label = line.get_color(), f"_{line.get_label()}"
+        below.fill(*body.vertices.T, facecolor=(colour, 0.35), edgecolor=colour, label=label)
     style.legend_below(figure, above, 2)
     return figure

@@ -31,7 +31,9 @@ _LEVELS = {"5 %": 0.05, "50 %": 0.5, "95 %": 0.95}
 
 def _profile_over_section(profile: Profile, floor: float, unit: str) -> tuple[Figure, Any, Any]:
     figure, (above, below) = profile_and_section(profile.x[[0, -1]], floor, unit)
-    above.plot(profile.x / LENGTH[unit], profile.g, ".-", color=style.INK, linewidth=0.6)
+    above.plot(
+        profile.x / LENGTH[unit], profile.g, ".-", color=style.INK, lw=0.6, label="_stations"
+    )
     return figure, above, below
 
 
@@ -72,6 +74,7 @@ def full_gradient_section(
     filled = below.contourf(
         section.x / metres, section.z / metres, section.values, levels, cmap="YlGnBu"
     )
+    style.keep_grid(filled, section.x / metres, section.z / metres, section.values, "gradient")
     label = f"maximum, {section.harmonics} harmonics"
     peak = section.centre / metres, section.depth / metres
     below.plot(*peak, "o", color="white", markeredgecolor=style.INK, label=label)
@@ -88,9 +91,8 @@ def gallery(cases: Sequence[Case]) -> Figure:
     figure, panels = style.figure(2, 3, wide=True, height=1.25)
     for axes, case in zip(panels.flat, cases, strict=False):
         body, (unit, metres) = case.body, ("km", KM) if case.profile.length > 3000 else ("m", 1)
-        axes.plot(
-            case.profile.x / metres, case.profile.g, ".", color=style.SHAPE_COLOURS[body.shape]
-        )
+        colour = style.SHAPE_COLOURS[body.shape]
+        axes.plot(case.profile.x / metres, case.profile.g, ".", color=colour, label="_stations")
         title = f"{spoken(body.shape)}, {body.depth / metres:.3g} {unit} down"
         axes.set(title=title, xlabel=f"Distance ({unit})", ylabel="Gravity (mGal)")
     return style.mark(figure, _SOURCE)
@@ -101,12 +103,16 @@ def probability_map(centres: NDArray, depths: NDArray, chance: NDArray, case: Ca
     figure, (grid, side) = style.figure(1, 2, sharey=True, width_ratios=[3, 1])
     ranked = np.sort(chance, axis=None)
     edge = ranked[np.searchsorted(ranked.cumsum(), 0.1 * ranked.sum())]
-    grid.pcolormesh(centres, depths, chance, cmap="Blues", rasterized=True)
-    grid.contour(centres, depths, chance, [edge], colors=style.INK, linewidths=0.8)
+    mesh = grid.pcolormesh(centres, depths, chance, cmap="Blues", rasterized=True)
+    style.keep_grid(mesh, centres, depths, chance, "Probability of the cell (no unit)")
+    grid.contour(centres, depths, chance, [edge], colors=style.INK, linewidths=0.8).set_label(
+        "_holds 90 %"
+    )
     grid.plot([], [], color=style.INK, linewidth=0.8, label="holds 90 %")
     grid.plot(case.centre, case.body.depth, "+", color=style.RED, ms=11, mew=2, label="true body")
     grid.set(xlabel="Centre (m)", ylabel="Depth (m)", ylim=(depths.max(), depths.min()))
-    side.fill_betweenx(depths, chance.sum(axis=1) / np.gradient(depths), alpha=0.5, linewidth=0)
+    by_depth = chance.sum(axis=1) / np.gradient(depths)
+    side.fill_betweenx(depths, by_depth, alpha=0.5, linewidth=0, label="_over all centres")
     side.set(xlabel="Probability\n(1/m)", xlim=(0, None))
     side.locator_params(axis="x", nbins=2)
     style.legend_below(figure, grid)
@@ -120,7 +126,7 @@ def depths_by_method(cases: Sequence[Case], ratios: pd.DataFrame) -> Figure:
     shapes = np.array([case.body.shape for case in cases])
     for axes, (name, ratio) in zip(panels.flat, ratios.items(), strict=False):
         found = np.clip(ratio.to_numpy() * true, *_SHOWN)
-        axes.loglog([true.min(), true.max()], [true.min(), true.max()], color=style.GREY, lw=1)
+        axes.loglog(*[[true.min(), true.max()]] * 2, color=style.GREY, lw=1, label="_exact")
         for (shape, colour), marker in zip(style.SHAPE_COLOURS.items(), "osv^", strict=True):
             own, label = shapes == shape, spoken(shape)
             axes.plot(true[own], found[own], marker, color=colour, ms=2.5, label=label)
@@ -151,7 +157,7 @@ def _over_truth(cases: Sequence[Case], estimates: Sequence[Estimate]) -> NDArray
 def intervals(cases: Sequence[Case], answers: Answers) -> Figure:
     """Each method's 90 % interval for the true shape's depth, profile by profile."""
     figure, axes = style.figure(wide=True)
-    axes.axhline(0, color=style.GREY, linewidth=1)
+    axes.axhline(0, color=style.GREY, linewidth=1, label="_exact")
     for index, (name, estimates) in enumerate(answers.items()):
         low, median, high = 100 * (_over_truth(cases, estimates).T - 1)
         at = np.arange(1, len(low) + 1) + 0.25 * (index - (len(answers) - 1) / 2)
@@ -190,7 +196,9 @@ def calibration(cases: Sequence[Case], answers: Answers) -> Figure:
         ):
             low, high = binom.interval(0.9, trials, claim)
             luck = 100 * (low / trials - claim), 100 * (high / trials - claim)
-            axes.vlines(at, *luck, color=colour, alpha=0.25, linewidth=6)
+            axes.vlines(
+                at, *luck, color=colour, alpha=0.25, linewidth=6, label=f"_{name}, by chance"
+            )
             axes.plot(
                 at, 100 * (seen - claim), marker, color=colour, label=f"{name}, {count} profiles"
             )
@@ -200,7 +208,7 @@ def calibration(cases: Sequence[Case], answers: Answers) -> Figure:
     shape.set(title="Is a shape the true one as often as stated?", xlim=(0, 100))
     shape.set(xlabel="Stated probability (%)", ylabel="Observed − stated (points)")
     for axes in (depth, shape):
-        axes.axhline(0, color=style.GREY, linewidth=1, zorder=0)
+        axes.axhline(0, color=style.GREY, linewidth=1, zorder=0, label="_as stated")
     style.legend_below(figure, depth)
     return style.mark(figure, _SOURCE)
 

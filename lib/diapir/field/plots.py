@@ -1,6 +1,6 @@
 """A site's map, and the depths found there. Depth runs downwards in all."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from textwrap import fill
 from typing import Any
 
@@ -26,7 +26,8 @@ def site_map(
     site, ends = area.site, area.line(length, azimuth).at([0, length])
     figure = anomaly_map(area.easting, area.northing, area.g, site.name, line=ends)
     for radius in radii_km:
-        figure.axes[0].add_artist(Circle((0, 0), radius, fill=False, ls=":", color=style.INK))
+        circle = Circle((0, 0), radius, fill=False, ls=":", color=style.INK)
+        figure.axes[0].add_artist(circle).set_label(f"_window of {radius:g} km")
     return style.mark(figure, f"derived from {site.geoid}, not station readings")
 
 
@@ -34,23 +35,37 @@ def side_by_side(table: pd.DataFrame) -> Figure:
     """A column for each row of `field.side_by_side`, with a line at the first one's depth."""
     figure, axes = style.figure(wide=True, height=1.3)
     rows = table.assign(place=range(len(table)))
-    printed = rows["note"] == "published"
-    _reference(axes, rows["depth_km"].iloc[0], str(rows.index[0]))
-    axes.plot(rows["place"][printed], rows["depth_km"][printed], "D", color=style.GREY)
-    axes.lines[-1].set_label("published")
+    across = style.letters_across() >= 4 * len(rows)  # each column has room for its number
+    order = ["place", "depth_km"] if across else ["depth_km", "place"]
+    printed, bars = rows["note"] == "published", axes.vlines if across else axes.hlines
+    _reference(axes.axhline if across else axes.axvline, rows["depth_km"].iloc[0], rows.index[0])
+    axes.plot(*rows.loc[printed, order].to_numpy().T, "D", color=style.GREY, label="published")
     for kind, ours in rows[~printed].dropna(subset="depth_km").groupby("depth_to"):
         marker, colour = _KINDS[kind]
         label = f"ours, to the {kind}" if kind else "ours, to no set point"
-        axes.plot(ours["place"], ours["depth_km"], marker, color=colour, ms=7, label=label)
-        axes.vlines(ours["place"], ours["low_km"], ours["high_km"], color=colour)
+        axes.plot(*ours[order].to_numpy().T, marker, color=colour, ms=7, label=label)
+        bars(ours["place"], ours["low_km"], ours["high_km"], colour, label=f"_{label}: 5 to 95 %")
+    axes.set_title("Bars run from 5 to 95 %")
+    (_name_columns if across else _name_rows)(
+        axes, rows, 1.08 * rows[["depth_km", "high_km"]].max(axis=None)
+    )
+    style.legend_below(figure, axes, 5)
+    return figure
+
+
+def _name_columns(axes: Axes, rows: pd.DataFrame, deepest: float) -> None:
     look: dict[str, Any] = {"textcoords": "offset points", "fontsize": "small", "va": "center"}
     for place, depth in rows[["place", "depth_km"]].dropna().to_numpy():
         axes.annotate(f"{depth:.2f}", (place, depth), (7, 0), bbox=_BLANK, **look)
     axes.set_xticks(rows["place"], rows.index, rotation=30, ha="right", rotation_mode="anchor")
-    axes.set(ylabel="Depth (km)", title="Bars run from 5 to 95 %", xlim=(-0.5, len(rows) - 0.3))
-    axes.set_ylim(1.08 * rows[["depth_km", "high_km"]].max(axis=None), 0)
-    style.legend_below(figure, axes, 5)
-    return figure
+    axes.set(ylabel="Depth (km)", xlim=(-0.5, len(rows) - 0.3), ylim=(deepest, 0))
+
+
+def _name_rows(axes: Axes, rows: pd.DataFrame, deepest: float) -> None:
+    names = [f"{name}: {km:.2f} km" if km > 0 else name for name, km in rows["depth_km"].items()]
+    axes.set_yticks(rows["place"], names)
+    axes.set(xlabel="Depth (km)", xlim=(0, deepest), ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(axis="y", linewidth=0.3)
 
 
 def by_profile(table: pd.DataFrame, published_km: float) -> Figure:
@@ -63,7 +78,7 @@ def by_profile(table: pd.DataFrame, published_km: float) -> Figure:
     figure, panels = style.figure(1, len(methods), wide=True, sharey=True, squeeze=False)
     for axes, method in zip(panels[0], methods, strict=True):
         depths = table.xs(method, level="method")["depth_km"].unstack("azimuth_deg")
-        _reference(axes, published_km, "published")
+        _reference(axes.axhline, published_km, "published")
         for index, (azimuth, line) in enumerate(depths.where(depths > 0).items()):
             axes.plot(line, marker="os^vD"[index % 5], label=f"azimuth {azimuth:g}°")
         title = fill(method, 16)
@@ -82,11 +97,11 @@ def by_profile(table: pd.DataFrame, published_km: float) -> Figure:
 def by_window(fits: pd.DataFrame, published_km: float) -> Figure:
     """The depth and misfit of `field.window_fits`, against the window's radius."""
     figure, (left, right) = style.figure(1, 2, wide=True, height=0.85, sharex=True)
-    _reference(left, published_km, "published")
+    _reference(left.axhline, published_km, "published")
     for axes, column in ((left, "depth_km"), (right, "misfit_mgal")):
         axes.plot(fits[column].where(fits["on_site"]), "o-", label="point mass and plane")
         for index, radius in enumerate(fits.index[~fits["on_site"]]):
-            label = None if index else "the fit leaves the site"
+            label = "_" * bool(index) + "the fit leaves the site"
             axes.axvline(radius, color=style.GREY, linestyle=":", label=label)
         axes.set(xlabel="Radius of the window (km)", xticks=fits.index)
     left.set(ylabel="Depth (km)", ylim=(1.05 * left.get_ylim()[1], 0))
@@ -95,5 +110,5 @@ def by_window(fits: pd.DataFrame, published_km: float) -> Figure:
     return figure
 
 
-def _reference(axes: Axes, depth: float, name: str) -> None:
-    axes.axhline(depth, color=style.INK, linestyle="--", lw=0.8, label=f"{name}, {depth:g} km")
+def _reference(draw: Callable, depth: float, name: object) -> None:
+    draw(depth, color=style.INK, linestyle="--", lw=0.8, label=f"{name}, {depth:g} km")

@@ -47,7 +47,7 @@ def forcing_step(section: Section, number: int, truth: Truth = None) -> Figure:
     _draw_cells(axes, section, this.trained, f"Round {number}: weights (kg/m³)", truth)
     row, column = np.nonzero((this.trained != 0) & (this.kept == 0))
     centres = grid.x_edges[column] + grid.width / 2, grid.depth_edges[row] + grid.height / 2
-    axes.plot(*centres, "x", color=style.GREY, ms=20, mew=0.8)
+    axes.plot(*centres, "x", color=style.GREY, ms=20, mew=0.8, label="_forced to zero")
     return figure
 
 
@@ -85,7 +85,7 @@ def wrong_cell_maps(tables: Mapping[str, pd.DataFrame]) -> Figure:
     colours = ListedColormap([style.SKY, "#FFF3D6", "#F7CF7A", style.ORANGE, style.RED])
     steps = BoundaryNorm([0, 0.05, 2, 5, 10, 1e9], colours.N)
     for panel, (title, table) in zip(axes.flat, tables.items(), strict=True):
-        panel.imshow(table, cmap=colours, norm=steps, aspect="auto")
+        panel.imshow(table, cmap=colours, norm=steps, aspect="auto", label="_Wrong cells (count)")
         for (row, column), count in np.ndenumerate(table.to_numpy()):
             panel.text(column, row, f"{round(count, 1):g}", size="small", **_CENTRED)
         panel.set_xticks(range(table.shape[1]), [f"{value:g}" for value in table.columns])
@@ -124,16 +124,17 @@ def _draw_cells(axes: Axes, section: Section, cells: NDArray, title: str, truth:
     grid, limit = section.grid, 1.25 * abs(section.contrast)
     x, depth = grid.x_edges, grid.depth_edges
     mesh = axes.pcolormesh(x, depth, cells, cmap=_COLOURS, vmin=-limit, vmax=limit, rasterized=True)
+    mesh.set_label("_Density contrast (kg/m³)")
     if grid.columns <= _MOST_NUMBERED:
         for (row, column), value in np.ndenumerate(cells):
             across, down = float(x[column] + grid.width / 2), float(depth[row] + grid.height / 2)
             text = f"{round(value):d}" if abs(value) < 1e5 else f"{value:.0e}"
             axes.text(across, down, text, size="x-small", **_CENTRED)
     if isinstance(truth, Polygon):
-        axes.fill(*truth.vertices.T, fill=False, edgecolor=style.INK, linewidth=1.2)
+        axes.fill(*truth.vertices.T, fill=False, edgecolor=style.INK, lw=1.2, label="_true body")
     elif truth is not None:
         lines = LineCollection(_border(grid, truth != 0), colors=style.INK, linewidths=1.2)
-        axes.add_collection(lines)
+        axes.add_collection(lines).set_label("_true body")
     draw_ground(axes, x[[0, -1]], depth[-1], "m")
     axes.set_title(title)
     return mesh

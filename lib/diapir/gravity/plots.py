@@ -36,6 +36,7 @@ def draw_body(
     """Fill a body's outline on a section."""
     colour = look.pop("color", style.SHAPE_COLOURS[body.shape])
     x, depth = (outline(body, floor) + np.array([centre, 0])).T / LENGTH[unit]
+    look.setdefault("label", f"_{spoken(body.shape)}")
     axes.fill(x, depth, facecolor=to_rgba(colour, 0.35), edgecolor=colour, **look)
 
 
@@ -87,7 +88,7 @@ def anomalies_over_bodies(
         look: dict[str, Any] = {"color": colour, "linestyle": _DASHES[index % len(_DASHES)]}
         g = (curves or {}).get(label, body.gravity(x))
         above.plot(x / LENGTH[unit], g, label=label, **look)
-        draw_body(below, body, floor, unit=unit, **look)
+        draw_body(below, body, floor, unit=unit, label=f"_{label}", **look)
     style.legend_below(figure, above, 3 if max(map(len, bodies)) < 20 else 1)
     return style.mark(figure, "synthetic")
 
@@ -122,7 +123,8 @@ def anomaly_map(
     figure.set_layout_engine("compressed")
     east, north = np.divide(easting, KM), np.divide(northing, KM)
     filled = axes.contourf(east, north, g, levels=12)
-    axes.contour(filled, colors="white", linewidths=0.4, linestyles="-")
+    style.keep_grid(filled, east, north, g, "gravity")
+    axes.contour(filled, colors="white", linewidths=0.4, linestyles="-").set_label(style.DECORATION)
     figure.colorbar(filled, label="Gravity (mGal)")
     if line is not None:
         axes.plot(*np.divide(line, KM).T, "o-", color=style.RED, label="profile")
@@ -151,12 +153,19 @@ def geometry(body: Body) -> Figure:
     _measure(axes, (0, lowered), (-radius, lowered), "$R$", (0, -9))
     _measure(axes, (0, 0.03 * station), (station, 0.03 * station), "$x$", (0, -8))
     if isinstance(body, Dome):
-        axes.plot([-1.4 * radius, radius], [widest, widest], ":", color=style.INK, linewidth=0.8)
+        axes.plot(
+            [-1.4 * radius, radius],
+            [widest, widest],
+            ":",
+            color=style.INK,
+            lw=0.8,
+            label="_base of the cap",
+        )
         _measure(axes, (-1.4 * radius, 0), (-1.4 * radius, widest), "$z_2$", (-9, 0))
     else:
-        axes.plot([0, station], [z, 0], "--", color=style.INK, linewidth=0.8)
+        axes.plot([0, station], [z, 0], "--", color=style.INK, linewidth=0.8, label="_distance r")
         axes.annotate("$r$", (station / 2, z / 2), (5, -9), textcoords="offset points")
-    axes.plot(station, 0, marker=7, color=style.RED, markersize=8, clip_on=False)
+    axes.plot(station, 0, marker=7, color=style.RED, ms=8, clip_on=False, label="_station")
     axes.annotate("station", (station, 0), (0, 10), textcoords="offset points", ha="center")
     if isinstance(body, RootedBody):
         axes.text(0, 0.97 * floor / KM, "no bottom", ha="center", fontsize="small")

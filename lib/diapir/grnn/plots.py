@@ -29,6 +29,7 @@ def reservoir_models(models: Mapping[str, Sequence[tuple[str, Polygon]]], x: Arr
         for name, body in parts:
             label = f"{name}, {body.density:+g} kg/m³".replace("-", "−")
             patches[label] = panel.fill(*body.vertices.T / KM, color=_MATERIALS.get(name), lw=0)[0]
+            patches[label].set_label(f"_{label}")
         draw_ground(panel, [-0.3 * floor, 0.3 * floor], floor)
         panel.set_title(title)
     figure.legend(patches.values(), patches, loc="outside lower center", ncols=len(patches))

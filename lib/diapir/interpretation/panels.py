@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 from numpy.typing import NDArray
 
 from diapir import style
-from diapir.gravity.bodies import Body
+from diapir.gravity.bodies import Body, spoken
 from diapir.gravity.maps import GravityMap
 from diapir.gravity.plots import draw_body, draw_ground, section_floor
 from diapir.units import LENGTH, Array
@@ -18,6 +19,7 @@ from diapir.units import LENGTH, Array
 Depths = Mapping[str, tuple[float, float, float] | None]
 SECTION = (0.31, 0.6)  # the least and greatest depth of a section at true aspect, over its width
 _MOST_DRAWN = 20_000  # stations; more would only hide one another
+_ROOM_FOR_DOUBT = 64  # letters across a page on which a remark fits under the bodies
 _FILLED = 300  # stations from which a map is coloured between them
 
 
@@ -45,15 +47,17 @@ def draw_map(axes: Axes, survey: GravityMap, values: Array, label: str, **look: 
     unit, shown = unit_for(survey.extent), drawn(len(values))
     east, north = survey.points[shown].T / LENGTH[unit]
     if len(shown) < _FILLED:
-        colours: Any = axes.scatter(east, north, 22, values[shown], lw=0, **look)
+        colours: Any = axes.scatter(east, north, 22, values[shown], lw=0, label="_stations", **look)
     else:
         mesh = Triangulation(east, north)
         corners = survey.points[shown][mesh.triangles]
         sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
         mesh.set_mask(sides > max(3 * np.median(sides), survey.extent / 10))  # gaps stay blank
         colours = axes.tripcolor(mesh, values[shown], shading="gouraud", rasterized=True, **look)
+        style.keep_grid(colours, east, north, values[shown], "stations")
         if np.ptp(np.quantile(sides, [0.2, 0.8])) > 0.1 * np.median(sides):  # not a grid
             axes.plot(east, north, "o", color=style.INK, alpha=0.4, ms=1.2, mew=0, rasterized=True)
+            axes.lines[-1].set_label(style.DECORATION)
     axes.figure.colorbar(colours, ax=axes, label=label)
     axes.set(xlabel=f"Easting ({unit})", ylabel=f"Northing ({unit})")
     axes.set_aspect("equal", adjustable="datalim")
@@ -96,7 +100,11 @@ def draw_section(
             colour = style.SHAPE_COLOURS[body.shape]
             axes.patches[-1].set_facecolor((colour, 0.12))
         axes.plot(centre / metres, body.depth / metres, "+", color=colour, ms=8, mew=1.4)
-    if bodies and doubt:
+        axes.lines[-1].set_label(f"_depth of the {spoken(body.shape)}")
+    if bodies and doubt and style.letters_across() < _ROOM_FOR_DOUBT:
+        key = Line2D([], [], color=style.INK, linestyle="--", linewidth=1)
+        axes.legend([key], [doubt], loc="upper left", bbox_to_anchor=(0, -0.25))
+    elif bodies and doubt:
         axes.text(0.01, 0.03, f"dashed: {doubt}", transform=axes.transAxes, fontsize="small")
 
 
@@ -105,8 +113,10 @@ def draw_terrain(axes: Axes, x: Array, rise: Array, metres: float) -> None:
     floor = axes.get_ylim()[0]
     x, rise = np.insert(np.multiply(axes.get_xlim(), metres), 1, x), np.pad(rise, 1, "edge")
     sky = -max(rise.max(), 0) / metres - 0.03 * floor
-    axes.fill_between(x / metres, -rise / metres, sky, color="white", zorder=0.5, lw=0)
-    axes.plot(x / metres, -rise / metres, color=style.INK, lw=0.8)
+    axes.fill_between(
+        x / metres, -rise / metres, sky, color="white", zorder=0.5, lw=0, label=style.DECORATION
+    )
+    axes.plot(x / metres, -rise / metres, color=style.INK, lw=0.8, label="_ground")
     axes.set_ylim(floor, sky)
     axes.spines["top"].set_visible(False)
 
@@ -124,10 +134,8 @@ def draw_depths(axes: Axes, depths: Depths, unit: str) -> None:
         if each:
             low, middle, high = np.divide(each, LENGTH[unit])
             colour = style.SHAPE_COLOURS.get(label.split("\n")[0].replace(" ", "_"), style.INK)
-            axes.plot(
-                [place, place], [low, high], color=colour, lw=9, alpha=0.4, solid_capstyle="butt"
-            )
-            axes.plot(place, middle, "o", color=colour, ms=6, clip_on=False)
+            axes.vlines(place, low, high, colour, lw=9, alpha=0.4, label="_90 % interval")
+            axes.plot(place, middle, "o", color=colour, ms=6, clip_on=False, label="_depth")
             spread |= bool(high > low)
         else:
             word = "ruled out" if "%" in label else "none found"

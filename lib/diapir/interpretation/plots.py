@@ -28,7 +28,7 @@ def stations(survey: Profile | GravityMap) -> Figure:
     if isinstance(survey, Profile):
         unit, shown = panels.unit_for(survey.length), drawn(len(survey.x))
         x = survey.x[shown] / LENGTH[unit]
-        axes.plot(x, survey.g[shown], color=style.INK, **dots(len(shown)))
+        axes.plot(x, survey.g[shown], color=style.INK, label="_stations", **dots(len(shown)))
         axes.set(xlabel=f"Distance ({unit})", ylabel="Gravity (mGal)")
         axes.ticklabel_format(useOffset=False)
     else:
@@ -108,7 +108,7 @@ def _bodies(report: "Report", summary: wording.Summary) -> tuple[list[Body], str
     ]
     if len(rivals) == 1:
         return rivals, "the best simple body, which fits poorly"
-    return rivals, "rival shapes, coloured as on the right; their sizes are not determined"
+    return rivals, "rival shapes, coloured as their depths; their sizes are not determined"
 
 
 def _draw_line(
@@ -118,7 +118,9 @@ def _draw_line(
     x = data.x[shown] / metres
     fit.plot(x, data.g[shown], color=style.INK, label="data", **dots(len(x)))
     if data.error is not None and len(x) <= 200:
-        fit.errorbar(x, data.g, data.error, fmt="none", ecolor=style.GREY, lw=0.7, zorder=1)
+        fit.errorbar(
+            x, data.g, data.error, fmt="none", ecolor=style.GREY, lw=0.7, zorder=1, label="_error"
+        )
     if report.has_body and estimate.body is not None:
         between = np.linspace(data.x[0], data.x[-1], 600)
         rest = estimate.fitted - estimate.body.gravity(data.x - estimate.centre)
@@ -142,8 +144,8 @@ def _draw_line(
             fit.text(
                 anomaly.centre / metres, 0.98, str(number), transform=top, ha="center", va="top"
             )
-    below.axhline(0, color=style.GREY, linewidth=0.8)
-    below.plot(x, _residual(report)[shown], color=style.INK, **dots(len(x)))
+    below.axhline(0, color=style.GREY, linewidth=0.8, label=style.DECORATION)
+    below.plot(x, _residual(report)[shown], color=style.INK, label="_residual", **dots(len(x)))
     for axes, name in ((fit, "Gravity (mGal)"), (below, "Residual\n(mGal)")):
         axes.set(ylabel=name)
         axes.tick_params(labelbottom=False)
@@ -165,7 +167,15 @@ def _draw_maps(data: Axes, left: Axes, report: "Report", survey: GravityMap) -> 
     for axes in (data, left):
         for number, anomaly in enumerate(report.anomalies, 1):
             place = anomaly.place / metres
-            axes.plot(*place, "+", color=style.INK, ms=8, mew=1.4, path_effects=halo)
+            axes.plot(
+                *place,
+                "+",
+                color=style.INK,
+                ms=8,
+                mew=1.4,
+                path_effects=halo,
+                label=f"_anomaly {number}",
+            )
             if report.others:
                 axes.annotate(
                     str(number), tuple(place), (5, 4), textcoords="offset points", path_effects=halo

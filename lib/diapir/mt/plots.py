@@ -73,8 +73,10 @@ def estimates_against_truth(estimates: Array, truth: Array) -> Figure:
         panels.flat, NAMES, estimates.T, truth.T, LOW, HIGH, strict=False
     ):
         scale, unit = (1, "ratio") if name == "c" else (KM, "km")
-        axes.plot(*[np.divide(ends, scale)] * 2, color=style.GREY, linewidth=1)
-        axes.plot(true / scale, found / scale, ".", color=style.SPLIT_COLOURS["test"])
+        axes.plot(*[np.divide(ends, scale)] * 2, color=style.GREY, linewidth=1, label="_exact")
+        axes.plot(
+            true / scale, found / scale, ".", color=style.SPLIT_COLOURS["test"], label="_test"
+        )
         axes.set_title(f"{name} ({unit})")
         axes.locator_params(nbins=4)
     panels[1, 4].remove()
@@ -90,10 +92,18 @@ def _draw_section(axes: Axes, models: Mapping[str, Array]) -> None:
         look: Any = {"fill": False, "edgecolor": colour, "linestyle": dashes, "linewidth": 1.3}
         look = look if index else {"facecolor": style.GREY, "alpha": 0.7}
         for body, (x, z, width, height) in enumerate(np.reshape(model[1:], (2, 4)) / KM):
-            name = None if body else f"{label}, c = {model[0]:.1f}"
+            name = "_" * body + f"{label}, c = {model[0]:.1f}"
             corner = x - width, z - height
             axes.add_patch(Rectangle(corner, 2 * width, 2 * height, label=name, **look))
-    axes.plot(STATIONS / KM, 0 * STATIONS, color=style.INK, marker=7, linestyle="", clip_on=False)
+    axes.plot(
+        STATIONS / KM,
+        0 * STATIONS,
+        color=style.INK,
+        marker=7,
+        ls="",
+        clip_on=False,
+        label="_stations",
+    )
     axes.set(xlim=(-1, 14), ylim=(21.5, 0), aspect="equal")
     axes.set(xlabel="Distance (km)", ylabel="Depth (km)")
     axes.locator_params(steps=[1, 5, 10], nbins=5)
@@ -111,6 +121,7 @@ def _draw_pseudosections(
     for axes, section, title in zip(panels, sections, titles, strict=True):
         colours = "RdBu_r" if kind else "viridis"
         mesh = axes.pcolormesh(x, y, section[:, order], norm=norm, cmap=colours, rasterized=True)
+        style.keep_grid(mesh, stations / KM, FREQUENCIES, section, "pseudosection")
         axes.set(title=title, yscale="log")
         axes.locator_params(axis="x", steps=[1, 2, 4, 10], nbins=4)
         axes.yaxis.set_minor_locator(NullLocator())

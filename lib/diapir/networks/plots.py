@@ -240,14 +240,17 @@ def error_surface(weight: ArrayLike, bias: ArrayLike, error: ArrayLike) -> Figur
     """The error of one neuron over a grid of its weight and bias, in relief and in contours."""
     figure, _ = style.figure(0, wide=True, height=1.15)
     relief = figure.add_subplot(1, 2, 1, projection="3d")
-    relief.plot_surface(weight, bias, error, cmap="viridis", linewidth=0, rasterized=True)
+    surface = relief.plot_surface(weight, bias, error, cmap="viridis", lw=0, rasterized=True)
+    style.keep_grid(surface, weight, bias, error, "error")
     relief.set(xlabel="Weight", ylabel="Bias", zlabel="Mean squared error")
     relief.view_init(38, -125)
     relief.set_box_aspect(None, zoom=0.85)
     plan = figure.add_subplot(1, 2, 2, xlabel="Weight (no unit)", ylabel="Bias (no unit)")
-    figure.colorbar(plan.contourf(weight, bias, error, 20), label="Mean squared error (no unit)")
+    filled = plan.contourf(weight, bias, error, 20)
+    style.keep_grid(filled, weight, bias, error, "error")
+    figure.colorbar(filled, label="Mean squared error (no unit)")
     lowest = np.argmin(error)
-    plan.plot(np.ravel(weight)[lowest], np.ravel(bias)[lowest], "w*", markersize=11)
+    plan.plot(np.ravel(weight)[lowest], np.ravel(bias)[lowest], "w*", ms=11, label="_lowest error")
     plan.set_title("The star marks the lowest error")
     return figure
 

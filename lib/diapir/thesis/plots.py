@@ -19,9 +19,9 @@ from diapir.gravity.profile import Profile
 from diapir.networks.training import SPLITS, correlation
 from diapir.style import draw_curves
 from diapir.thesis.cascade import Stage, forward_check
+from diapir.thesis.diagrams import flow_diagram as flow_diagram
 from diapir.thesis.flank import AREA_LIMIT
 from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS
-from diapir.thesis.recipes import STAGES
 from diapir.units import KM, LENGTH
 
 _AXES = {"xlabel": "Distance from the centre (km)", "ylabel": "Amplitude (mGal)"}
@@ -37,15 +37,15 @@ def draw_levels(axes: Axes, x: NDArray, a: NDArray) -> None:
     for percent in (75, 66, 50, 25):
         point = (float(falloff(x, a, percent)), _level(a, percent))
         corner = [0, point[0], point[0]], [point[1], point[1], a.min()]
-        axes.plot(*corner, ":", color=style.GREY, linewidth=0.9)
-        axes.plot(*point, "o", color=style.INK)
+        axes.plot(*corner, ":", color=style.GREY, linewidth=0.9, label=style.DECORATION)
+        axes.plot(*point, "o", color=style.INK, label=f"_x{percent}")
         axes.annotate(f"$x_{{{percent}}}$", point, (6, 2), textcoords="offset points")
 
 
 def features_on_flank(x: NDArray, a: NDArray) -> Figure:
     """The fall-off distances, the range F4, the chord F5 and the steepest slope F6."""
     figure, axes = style.figure(height=1.1)
-    axes.plot(x, a, color=style.BLUE)
+    axes.plot(x, a, color=style.BLUE, label="_flank")
     draw_levels(axes, x, a)
     chord = [falloff(x, a, p) for p in (75, 50)], [_level(a, p) for p in (75, 50)]
     axes.plot(*chord, color=style.ORANGE, lw=6, alpha=0.6, zorder=1, label="F5: slope of the chord")
@@ -56,7 +56,7 @@ def features_on_flank(x: NDArray, a: NDArray) -> Figure:
         x[at] + run, a[at] + slopes[at] * run, color=style.RED, lw=1, label="F6: steepest slope"
     )
     edge = 0.9 * x[-1]
-    axes.hlines([a.min(), a.max()], 0, x[-1], color=style.GREY, linewidth=0.6)
+    axes.hlines([a.min(), a.max()], 0, x[-1], color=style.GREY, lw=0.6, label="_F4: range")
     axes.annotate("", (edge, a.max()), (edge, a.min()), arrowprops={"arrowstyle": "<->"})
     axes.text(edge, _level(a, 50), "F4: range ", ha="right")
     axes.set(xlim=(0, x[-1]), **_AXES)
@@ -69,7 +69,7 @@ def area_limits(x: NDArray, a: NDArray) -> Figure:
     figure, axes = style.figure()
     limit = float(falloff(x, a, AREA_LIMIT))
     inside = np.linspace(-limit, limit, 201)
-    axes.plot(np.r_[-x[::-1], x], np.r_[a[::-1], a], color=style.BLUE)
+    axes.plot(np.r_[-x[::-1], x], np.r_[a[::-1], a], color=style.BLUE, label="_anomaly")
     axes.fill_between(inside, a.min(), np.interp(abs(inside), x, a), alpha=0.3, label="F3")
     label = f"{AREA_LIMIT} % of the range"
     axes.axhline(_level(a, AREA_LIMIT), color=style.RED, linestyle="--", linewidth=1, label=label)
@@ -85,6 +85,7 @@ def profiles_by_shape(shapes: pd.Series, x: NDArray, g: NDArray) -> Figure:
     for axes, shape in zip(panels, shapes.unique(), strict=True):
         lines = [np.column_stack([x, row]) for row in g[shapes == shape]]
         axes.add_collection(LineCollection(lines, color=style.SHAPE_COLOURS[shape], lw=0.6))
+        axes.collections[0].set_label(f"_{shape}")
         axes.autoscale()
         axes.set(title=f"{len(lines)} synthetic {shape}s", xlabel=_AXES["xlabel"])
     panels[0].set_ylabel("Gravity (mGal)")
@@ -112,52 +113,6 @@ def measured_flank(x: NDArray, exact: NDArray, taken: NDArray, profile: Profile)
     axes.set(xlim=(0, x[-1]), **_AXES)
     style.legend_below(figure, axes)
     return style.mark(figure, "synthetic profile")
-
-
-def flow_diagram() -> Figure:
-    """From synthetic bodies and a field profile, through the four networks, to the check."""
-    figure, axes = style.figure(wide=True, height=0.95)
-    reads = "F1 F2", "four of\nF1 to F6", "those and\ndepth", "those, depth\nand radius"
-    networks = [f"{stage}\n\n{inputs}" for stage, inputs in zip(STAGES, reads, strict=True)]
-    for y, colour, steps in (
-        (2.6, style.SKY, ("Synthetic bodies\nof known size", "Forward model:\ntheir profiles")),
-        (1.0, style.GROUND, ("Field profile", "Remove regional,\ncentre, smooth")),
-    ):
-        for x, text in zip((0, 1.45, 2.9), (*steps, "Features\nF1 to F6"), strict=True):
-            _box(axes, x, y, text, colour, 1.15, 0.75)
-        for x in (0, 1.45):
-            _arrow(axes, (x + 0.58, y), (x + 0.87, y))
-    _box(
-        axes,
-        5.95,
-        2.6,
-        "Train by Levenberg-Marquardt, against the known size",
-        style.SKY,
-        4.3,
-        0.75,
-    )
-    _arrow(axes, (3.48, 2.6), (3.8, 2.6))
-    for index, text in enumerate(networks):
-        x = 4.225 + 1.15 * index
-        _box(axes, x, 1.0, text, style.ORANGE, 0.85, 1.3)
-        _arrow(axes, (x, 2.22), (x, 1.66))
-        _arrow(axes, (x - 0.73, 1.0), (x - 0.43, 1.0))
-    _box(axes, 3.8, -0.4, "Check: forward-model the estimated body", style.GROUND, 3.2, 0.5)
-    _arrow(axes, (7.675, 0.34), (5.41, -0.4), "angle,angleA=-90,angleB=180")
-    _arrow(axes, (2.19, -0.4), (0, 0.62), "angle,angleA=180,angleB=90")
-    axes.set(xlim=(-0.65, 8.2), ylim=(-0.75, 3.1))
-    axes.set_axis_off()
-    return figure
-
-
-def _box(axes: Axes, x: float, y: float, text: str, colour: str, width: float, tall: float) -> None:
-    axes.bar(x, tall, width, y - tall / 2, facecolor=(colour, 0.5), edgecolor=style.INK, lw=0.8)
-    axes.text(x, y, text, ha="center", va="center")
-
-
-def _arrow(axes: Axes, start: tuple, end: tuple, path: str = "arc3") -> None:
-    look = {"arrowstyle": "-|>", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", end, start, arrowprops=look | {"connectionstyle": path})
 
 
 def model_space(models: pd.DataFrame) -> Figure:
@@ -246,7 +201,7 @@ def checked_estimate(
         misfit = g - np.sum(forward_check(prepared, each), axis=0)
         name = f"{name}: RMS misfit {np.std(misfit):.2g} mGal"
         above.plot(x / LENGTH[unit], residual - misfit, label=name, **look)
-        draw_body(below, each, floor, prepared.centre, unit, **look)
+        draw_body(below, each, floor, prepared.centre, unit, label=f"_{name}", **look)
     style.legend_below(figure, above, 1)
     return figure
 
@@ -284,7 +239,7 @@ def extrapolation(estimates: Mapping[str, tuple[pd.DataFrame, pd.Series]]) -> Fi
     for axes, (title, (table, trained)) in zip(panels, estimates.items(), strict=True):
         axes.axvspan(trained.min(), trained.max(), color=style.GROUND, label="training range")
         axes.plot(table.index, table.index, ":", color=style.INK, label="truth")
-        axes.plot(table, color=style.SKY, linewidth=0.6)[0].set_label("one seed")
+        axes.plot(table, color=style.SKY, linewidth=0.6, label="_one seed")[0].set_label("one seed")
         axes.plot(table.median(axis=1), color=style.BLUE, label="median")
         axes.set(xlabel="True depth (km)", title=title, ylim=(0, table.index.max()))
     panels[0].set_ylabel("Estimated depth (km)")
@@ -300,8 +255,8 @@ def pair_and_mimic(x: ArrayLike, pair: Sequence[Body], mimic: Body, fitted: Arra
     above.plot(x / KM, summed, ".", color=style.BLUE, label="two spheres")
     above.plot(x / KM, fitted, color=style.RED, label=f"one {spoken(mimic.shape)}")
     for body in pair:
-        draw_body(below, body, floor, color=style.BLUE)
-    draw_body(below, mimic, floor, color=style.RED, linestyle="--")
+        draw_body(below, body, floor, color=style.BLUE, label="_two spheres")
+    draw_body(below, mimic, floor, color=style.RED, linestyle="--", label="_one body")
     style.legend_below(figure, above)
     return style.mark(figure, "synthetic")
 
@@ -311,6 +266,7 @@ def noise_maps(tables: Mapping[str, pd.DataFrame]) -> Figure:
     figure, panels = style.figure(1, len(tables), wide=True, sharey=True)
     for axes, (title, table) in zip(panels, tables.items(), strict=True):
         filled = axes.pcolormesh(table.columns, 100 * table.index, table, norm=LogNorm(0.1, 10))
+        style.keep_grid(filled, table.columns, 100 * table.index, table, "tolerable noise")
         axes.set(title=title, xlabel="Lower depth ÷ upper depth")
     panels[0].set_ylabel("Lower body's share of the peak (%)")
     figure.colorbar(filled, ax=panels, label="Noise that hides the pair (% of peak)", format="%g")

@@ -56,7 +56,9 @@ def readings_chart(readings: pd.DataFrame) -> Figure:
     axes.plot(ratios[base], places[base], "o", ms=9, mfc="none", color=style.INK, label="base")
     axes.axvline(1, color=style.INK, lw=0.8, ls="--", label="published", zorder=0)
     for place in range(0, len(order), 2):
-        axes.axhspan(place - 0.5, place + 0.5, color="#F2F2F2", lw=0, zorder=-1)
+        axes.axhspan(
+            place - 0.5, place + 0.5, color="#F2F2F2", lw=0, zorder=-1, label=style.DECORATION
+        )
     axes.set(xscale="log", xlim=(0.7 / _REACH, _REACH / 0.7), ylim=(len(order) - 0.5, -0.51))
     axes.set_xticks([0.01, 0.1, 1, 10, 100], ["≤ 0.01", "0.1", "1", "10", "≥ 100"])
     axes.set_yticks(range(len(order)), order, fontsize="small")

@@ -22,6 +22,8 @@ from diapir.units import KM, Array
 
 CREDIT = "gravity derived from GEOID99; salt after Andrews (2023), Bureau of Economic Geology"
 _DEEPEST = 10.0  # km. An answer deeper than this is drawn as an arrowhead
+_ROOM_FOR_NOTES = 36  # letters across a page on which words fit beside the salt
+_ASSUMED = "below the last contour,\nwalls and base are assumed"
 _SALT: dict[str, Any] = {"facecolor": style.ORANGE, "edgecolor": style.INK, "linewidth": 0.8}
 
 
@@ -29,7 +31,7 @@ def panels(east: Array, north: Array, grids: Mapping[str, Array]) -> Figure:
     """Synthetic grids side by side, each under its title. `east` and `north` are in m."""
     figure, row = style.figure(1, len(grids), wide=True, height=0.9, sharey=True, squeeze=False)
     for axes, (title, values) in zip(row[0], grids.items(), strict=True):
-        mesh = axes.pcolormesh(east / KM, north / KM, values, rasterized=True)
+        mesh = axes.pcolormesh(east / KM, north / KM, values, rasterized=True, label=f"_{title}")
         figure.colorbar(mesh, location="bottom", shrink=0.85)
         axes.set(title=title, aspect="equal", xlabel="Easting (km)")
     row[0, 0].set_ylabel("Northing (km)")
@@ -42,14 +44,23 @@ def basin(name: str, domes: pd.DataFrame, threshold: float = rule.THRESHOLD) -> 
     figure, (left, right) = style.figure(1, 2, wide=True, height=1.75, sharex=True, sharey=True)
     figure.set_layout_engine("compressed")
     degrees = area.site.to_degrees(area.easting, area.northing)
-    mesh = left.pcolormesh(*degrees, area.g, rasterized=True)
+    mesh = left.pcolormesh(*degrees, area.g, rasterized=True, label="_gravity")
     figure.colorbar(mesh, location="bottom", shrink=0.7, label="Gravity (mGal)")
     mesh = right.pcolormesh(*degrees, -strength(area).g, cmap="RdBu_r", rasterized=True)
-    mesh.set_clim(-8, 8)
+    mesh.set(clim=(-8, 8), label="_local gravity")
     label = "Gravity less the mean of its ring (mGal)"
     figure.colorbar(mesh, location="bottom", shrink=0.7, label=label, extend="both")
     per_east, per_north = area.site.metres_per_degree
-    left.plot(own["longitude"], own["latitude"], "o", mfc="none", mec="white", ms=7, mew=0.9)
+    left.plot(
+        own["longitude"],
+        own["latitude"],
+        "o",
+        mfc="none",
+        mec="white",
+        ms=7,
+        mew=0.9,
+        label="_dome",
+    )
     lows = find_lows(area, threshold)
     right.plot(lows["longitude"], lows["latitude"], "+", color=style.INK, mew=0.8, label="low")
     for found, label, colour in ((True, "detected", style.ORANGE), (False, "missed", style.GREY)):
@@ -103,7 +114,8 @@ def tops(answers: pd.DataFrame, domes: pd.DataFrame) -> Figure:
         axes.hlines(places, low, high, style.SKY, linewidth=2.5, label="5 to 95 %")
         axes.plot(mapped, places, "s", color=style.ORANGE, mec=style.INK, mew=0.5, label="mapped")
         axes.plot(top, places, "o", color=style.BLUE, ms=4, label="from gravity, as a dome")
-        axes.plot(np.where(top > _DEEPEST, _DEEPEST - 0.25, np.nan), places, ">", color=style.BLUE)
+        off = np.where(top > _DEEPEST, _DEEPEST - 0.25, np.nan)
+        axes.plot(off, places, ">", color=style.BLUE, label=style.DECORATION)
         axes.set(title=method, xlim=(-0.5, _DEEPEST), xticks=range(0, 11, 2))
         axes.grid(axis="y", linewidth=0.3)
     row[0].set_yticks(places, mapped.index)
@@ -129,34 +141,50 @@ def section(area: DerivedMap, model: PlugModel, sphere: SphereModel, thesis: Sph
 
     plug, base = model.plug, model.plug.depths[-1]
     draw_ground(below, (-rule.WINDOW, rule.WINDOW), 1.04 * base)
-    _draw_salt(below, Plug(plug.depths[-2:], plug.outlines[-2:]), alpha=0.25, linestyle=":")
-    _draw_salt(below, Plug(plug.depths[:-1], plug.outlines[:-1]))
+    _draw_salt(
+        below,
+        Plug(plug.depths[-2:], plug.outlines[-2:]),
+        alpha=0.25,
+        linestyle=":",
+        label="_assumed salt",
+    )
+    _draw_salt(below, Plug(plug.depths[:-1], plug.outlines[:-1]), label="_mapped salt")
     north, (south_side, north_side) = sphere.position[1] / KM, _sides(plug).T
     radius = thesis.radius * np.cbrt(sphere.mass / thesis.mass)
-    for depth, size, colour, dashes in (
-        (sphere.depth / KM, radius / KM, style.BLUE, "--"),
-        (thesis.depth / KM, thesis.radius / KM, style.INK, "-"),
+    for depth, size, colour, dashes, name in (
+        (sphere.depth / KM, radius / KM, style.BLUE, "--", "_best sphere"),
+        (thesis.depth / KM, thesis.radius / KM, style.INK, "-", "_the thesis's sphere"),
     ):
         below.add_patch(Circle((north, depth), size, fill=False, color=colour, ls=dashes, lw=1.4))
-        below.plot(north, depth, "o", color=colour)
+        below.patches[-1].set_label(name)
+        below.plot(north, depth, "o", color=colour, label=f"{name}, centre")
     top, ours, theirs, deep = np.divide([plug.depths[0], sphere.depth, thesis.depth, base], KM)
-    _note(below, f"mapped salt\nbegins at {top:.1f} km", (north_side[0], top), (4.6, top + 0.3))
-    _note(
-        below, f"best sphere,\ncentre at {ours:.1f} km", (north, ours), (4.6, ours - 1), style.BLUE
+    _explain(
+        below,
+        (f"mapped salt\nbegins at {top:.1f} km", (north_side[0], top), (4.6, top + 0.3)),
+        (f"best sphere,\ncentre at {ours:.1f} km", (north, ours), (4.6, ours - 1), style.BLUE),
+        (f"the thesis's sphere,\ncentre at {theirs:g} km", (north, theirs), (4.6, theirs + 1)),
+        (_ASSUMED, (south_side[-1], 0.85 * deep), (-9.7, 0.85 * deep)),
     )
-    _note(
-        below, f"the thesis's sphere,\ncentre at {theirs:g} km", (north, theirs), (4.6, theirs + 1)
-    )
-    assumed = "below the last contour,\nwalls and base are assumed"
-    _note(below, assumed, (south_side[-1], 0.85 * deep), (-9.7, 0.85 * deep))
     below.set_xticks(range(-10, 11, 2))
     below.set_xlabel("Distance north (km)")
     depths = np.linspace(plug.depths[0], base, 60)
-    beside.axvline(0, color=style.GREY, linewidth=0.8)
-    beside.plot(model.contrast(depths), depths / KM, color=style.ORANGE)
+    beside.axvline(0, color=style.GREY, linewidth=0.8, label=style.DECORATION)
+    beside.plot(model.contrast(depths), depths / KM, color=style.ORANGE, label="_salt")
     beside.set(xlabel="The salt's fitted\ncontrast (kg/m³)")
     beside.tick_params(labelleft=False)
     return style.mark(figure, CREDIT)
+
+
+def _explain(axes: Axes, *notes: tuple) -> None:
+    """Name the mapped salt, both spheres and the assumed salt: in place, or else in a legend."""
+    if style.letters_across() >= _ROOM_FOR_NOTES:
+        for note in notes:
+            _note(axes, *note)
+        return
+    assumed, mapped = axes.collections[:2]
+    names = [text.replace("\n", " ") for text, *_ in notes]
+    axes.legend([mapped, *axes.patches, assumed], names)
 
 
 def _note(axes: Axes, text: str, point: tuple, place: tuple, colour: str = style.INK) -> None:
@@ -187,9 +215,10 @@ def dome(row: pd.Series, answers: pd.DataFrame) -> Figure:
     widths = [1.25, 1.35, 0.65]
     figure, (left, middle, right) = style.figure(1, 3, wide=True, height=1.25, width_ratios=widths)
     filled = left.contourf(area.easting / KM, area.northing / KM, area.g, levels=12)
+    style.keep_grid(filled, area.easting / KM, area.northing / KM, area.g, "gravity")
     figure.colorbar(filled, label="Gravity (mGal)", shrink=0.6)
     widest = plug.outlines[levels["area_km2"].dropna().argmax()] / KM
-    left.fill(*widest.T, fill=False, color="white", linewidth=1.4)
+    left.fill(*widest.T, fill=False, color="white", linewidth=1.4, label="_widest contour")
     left.set(xlabel="Easting (km)", ylabel="Northing (km)", title=str(row.name), aspect="equal")
     left.set(xlim=(-15, 15), ylim=(-15, 15))
     draw_ground(middle, (-7 * KM, 7 * KM), _DEEPEST * KM)
@@ -197,7 +226,7 @@ def dome(row: pd.Series, answers: pd.DataFrame) -> Figure:
     _draw_salt(middle, plug, label="mapped salt")
     right.sharey(middle)
     right.set(ylim=(_DEEPEST, -0.3), xticks=[], box_aspect=10.3 / 14 * widths[1] / widths[2])
-    right.axhline(row["top_km"], color=style.ORANGE, linewidth=1)
+    right.axhline(row["top_km"], color=style.ORANGE, linewidth=1, label="_mapped top")
     right.set_title("From gravity" if row["detected"] else "Not detected")
     if row["detected"]:
         _draw_answers(left, right, area.site, row, answers)
@@ -210,14 +239,16 @@ def _draw_answers(left: Axes, right: Axes, site: Site, row: pd.Series, found: pd
     along = north + np.array([-0.5, 0, 0.5]) * rule.LINE / KM
     left.plot([east] * 3, along, "+-", color=style.RED, lw=1, ms=8, label="the low and its line")
     places = np.arange(len(found))
-    right.vlines(places, found["top_low_km"], found["top_high_km"], style.SKY, linewidth=2.5)
+    right.vlines(
+        places, found["top_low_km"], found["top_high_km"], style.SKY, lw=2.5, label="_5 to 95 %"
+    )
     for column, marker, colour, label in (
         ("top_km", "o", style.BLUE, "top as a dome, with 5 to 95 %"),
         ("centre_km", "D", style.GREEN, "centre as a sphere"),
     ):
         off = np.where(found[column] > _DEEPEST, _DEEPEST - 0.25, np.nan)
         right.plot(places, found[column], marker, color=colour, label=label)
-        right.plot(places, off, "v", color=colour)
+        right.plot(places, off, "v", color=colour, label=style.DECORATION)
     right.set_xticks(places, found.index, rotation=40, ha="right", rotation_mode="anchor")
     right.set_xlim(-0.5, len(found) - 0.5)
 
@@ -233,4 +264,4 @@ def _draw_salt(axes: Axes, plug: Plug, **look: Any) -> None:
     depths, sides = plug.depths / KM, _sides(plug)
     axes.fill_betweenx(depths, *sides.T, **_SALT | look)
     if "alpha" not in look:
-        axes.hlines(depths, sides[:, 0], sides[:, 1], style.INK, linewidth=0.3)
+        axes.hlines(depths, sides[:, 0], sides[:, 1], style.INK, linewidth=0.3, label="_contours")
