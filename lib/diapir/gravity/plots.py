@@ -169,5 +169,6 @@ def geometry(body: Body) -> Figure:
     axes.annotate("station", (station, 0), (0, 10), textcoords="offset points", ha="center")
     if isinstance(body, RootedBody):
         axes.text(0, 0.97 * floor / KM, "no bottom", ha="center", fontsize="small")
-    axes.set_title(spoken(body.shape).capitalize())
+    above_station = 26 if style.letters_across() < 20 else None  # in points, where both are long
+    axes.set_title(spoken(body.shape).capitalize(), pad=above_station)
     return figure
