@@ -46,11 +46,11 @@ def values(figure: Figure) -> pd.DataFrame | None:
     Examples
     --------
     >>> from diapir import plotted, style
-    >>> figure = style.curves([0, 50], {"dome": [-2.5, -1]}, "Distance (m)", "Gravity (mGal)")
+    >>> figure = style.curves([2.5, 7.5], {"dome": [-0.8, -0.3]}, "Distance (m)", "Gravity (mGal)")
     >>> plotted.values(figure)
          panel series  Distance (m)  Gravity (mGal)
-    0  panel 1   dome           0.0            -2.5
-    1  panel 1   dome          50.0            -1.0
+    0  panel 1   dome           2.5            -0.8
+    1  panel 1   dome           7.5            -0.3
     """
     tables = []
     panels = [axes for axes in parts.panels(figure) if parts.axes_of(axes)]

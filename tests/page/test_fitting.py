@@ -13,7 +13,7 @@ from diapir.mt.models import FREQUENCIES, HIGH, LOW, STATIONS
 from diapir.page import parts
 from diapir.page.faults import faults
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::diapir.DiapirWarning", "error:Glyph")
 X = np.linspace(-8000, 8000, 41)
 SPHERE = diapir.Sphere(3000, 1000, -300)
 

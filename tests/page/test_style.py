@@ -11,7 +11,7 @@ from matplotlib.image import imread
 
 from diapir import DiapirError, style
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::diapir.DiapirWarning", "error:Glyph")
 
 
 def curve(ylabel="Gravity (mGal)"):

@@ -103,7 +103,7 @@ class Layout:
             across = columns[0][1][0], columns[-1][1][1]
             y = self._place_foot(row.bars, [], whole, across, min(feet)) - self.size
         y = self._place_foot([], self.content.keys, whole, whole, y + self.size)
-        self._apply(_EDGE - y)
+        self._apply(max(_EDGE - y, self.size))
 
     def _columns(self, rows: list[Row]) -> list[tuple[Span, Span]]:
         """The ends of each column with its margins, and of the frames in it."""

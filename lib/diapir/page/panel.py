@@ -141,7 +141,9 @@ class Panel:
         ]
         reaches = [np.array([2, 3.5 * axes.axison, 2, 2])]  # lines and ticks stand out a little
         for text in around + standing:
-            reaches.append((self.ruler.box(text).extents - frame.extents) * (-1, -1, 1, 1))
+            reaches.append(
+                np.subtract(self.ruler.box(text).extents, frame.extents) * (-1, -1, 1, 1)
+            )
             if text in wrapped or text in standing:
                 reaches[-1][[LEFT, RIGHT]] = 0
         return np.max(reaches, axis=0)

@@ -109,4 +109,4 @@ def measuring(figure: Figure) -> Iterator[Ruler]:
 
 
 def within(inner: BboxBase, outer: BboxBase, slack: float = 0.1) -> bool:
-    return bool(((inner.extents - outer.extents) * (-1, -1, 1, 1) <= slack).all())
+    return bool((np.subtract(inner.extents, outer.extents) * (-1, -1, 1, 1) <= slack).all())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 from matplotlib.colorbar import Colorbar
@@ -122,7 +122,7 @@ class Stacks:
 
     def label(self, rows: list[Row]) -> None:
         """Give axis labels and tick labels to the panels that `rows` put on the outside."""
-        for row, below in zip(rows, [*rows[1:], None], strict=True):
+        for row, below in zip_longest(rows, rows[1:]):
             covered = len(below.stacks) if below and below.widths == row.widths else 0
             for column, stack in enumerate(row.stacks):
                 for panel in stack.panels:
