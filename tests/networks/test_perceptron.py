@@ -3,13 +3,12 @@ import pytest
 
 from diapir.networks.network import Network, Scaling
 from diapir.networks.perceptron import Perceptron, with_ones
-from diapir.networks.two_layers import TwoLayerPerceptron
 
 SHAPES = [
     Perceptron(6, 4, 1),
     Perceptron(4, 3, 2, "sigmoid"),
-    TwoLayerPerceptron(3, (4, 2), 1),
-    TwoLayerPerceptron(2, (2, 3), 2, "sigmoid"),
+    Perceptron(3, (4, 2), 1),
+    Perceptron(2, (2, 3), 2, "sigmoid"),
 ]
 
 
@@ -36,3 +35,10 @@ def test_nguyen_widrow_start_gives_every_neuron_the_same_reach():
     first, _ = shape.layers(shape.initial_weights(np.random.default_rng(0)))
     assert np.linalg.norm(first[:-1], axis=0) == pytest.approx(np.full(9, 0.7 * 3))
     assert abs(first[-1]) == pytest.approx(2.1 * abs(np.linspace(-1, 1, 9)))
+
+
+def test_two_hidden_layers_start_as_two_networks_of_one_would():
+    rng, front, back = np.random.default_rng(0), Perceptron(3, 4, 2), Perceptron(4, 2, 1)
+    expected = np.append(front.layers(front.initial_weights(rng))[0], back.initial_weights(rng))
+    start = Perceptron(3, (4, 2), 1).initial_weights(np.random.default_rng(0))
+    assert np.array_equal(start, expected)

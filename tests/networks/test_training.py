@@ -12,10 +12,15 @@ NOISY = np.sin(X) + np.random.default_rng(0).normal(0, 0.2, len(X))
 
 @pytest.mark.parametrize(
     ("shape", "samples"),
-    [(Perceptron(3, 4, 2), 40), (Perceptron(60, 5, 3, "sigmoid"), 12)],
+    [
+        (Perceptron(3, 4, 2), 40),
+        (Perceptron(60, 5, 3, "sigmoid"), 12),
+        (Perceptron(60, (5, 4), 3), 12),
+        (Perceptron(30, 8, 3), 120),
+    ],
     ids=str,
 )
-def test_first_step_is_the_textbook_step_in_either_normal_system(shape, samples):
+def test_first_step_is_the_textbook_step_in_every_normal_system(shape, samples):
     rng = np.random.default_rng(0)
     x, y = rng.uniform(-1, 1, (samples, shape.inputs)), rng.uniform(-1, 1, (samples, shape.outputs))
     start = shape.initial_weights(rng)

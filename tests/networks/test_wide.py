@@ -22,7 +22,7 @@ def test_the_step_is_that_of_the_whole_normal_system(activation, mu):
     outputs, activity = perceptron.forward(weights, x)
     errors, jacobian = (outputs - CAUSES).ravel(), perceptron.jacobian(weights, x, activity)
     expected = np.linalg.solve(jacobian.T @ jacobian + mu * np.eye(len(weights)), errors @ jacobian)
-    step = WideSystem(perceptron, x).step(weights, activity, errors, mu)
+    step = WideSystem(x).step(activity, (outputs - CAUSES).T.ravel(), mu)
     assert np.linalg.norm(step - expected) < 1e-6 * np.linalg.norm(expected)
 
 

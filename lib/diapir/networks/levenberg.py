@@ -8,14 +8,13 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from diapir.errors import DiapirError, require_positive
-from diapir.networks.perceptron import Perceptron, with_ones
-from diapir.networks.two_layers import Architecture
+from diapir.networks.perceptron import Activity, Perceptron, with_ones
 from diapir.networks.wide import WideSystem, normal_matrix
 from diapir.units import Array
 
 _MU_FLOOR = 1e-20  # keeps μ from underflowing to zero, which no factor could raise again
 _LARGE = 200  # weights above which the smaller of the two normal systems is worth choosing
-_MANY = 1500  # errors above which even the smaller system is slow to factorise
+_MANY = 700  # errors above which even the smaller system is slow to factorise
 
 Step = Callable[[float], Array | None]
 
@@ -58,7 +57,7 @@ class Descent:
 
 
 def descend(
-    perceptron: Architecture,
+    perceptron: Perceptron,
     weights: Array,
     training: tuple[Array, Array],
     validation: tuple[Array, Array],
@@ -68,53 +67,48 @@ def descend(
 
     With an empty validation split the training error is watched instead, so the last epoch wins.
     """
-    count = len(training[0])
-    x = with_ones(np.vstack([training[0], validation[0]]))
-    targets = np.vstack([training[1], validation[1]])
-    cut, x_training = training[1].size, x[:count]
+    x, cut = with_ones(training[0]), training[1].size
+    here, there = Activity(perceptron, x), Activity(perceptron, x)  # at `weights`, and at a trial
+    held_out = Activity(perceptron, with_ones(validation[0]))
+    targets, held_targets = training[1].T.ravel(), validation[1].T.ravel()  # output by output
 
-    def evaluate(trial: Array) -> tuple[float, float, Array, Array]:
-        outputs, activity = perceptron.forward(trial, x)
-        errors = (outputs - targets).ravel()
-        own, held = errors[:cut], errors[cut:] if len(x) > count else errors
-        return own.dot(own) / cut, held.dot(held) / len(held), own, activity[:count]
+    def evaluate(activity: Activity, weights: Array, targets: Array) -> tuple[float, Array]:
+        errors = activity.forward(weights).ravel() - targets
+        return float(errors.dot(errors)) / len(errors), errors
 
-    if isinstance(perceptron, Perceptron) and perceptron.size > max(cut, _LARGE):
-        linearise = _in_sample_space(perceptron, x_training)
-    elif perceptron.size > max(cut, _LARGE):
-        linearise = _in_sample_space_from_jacobian(perceptron, x_training)
-    elif isinstance(perceptron, Perceptron) and perceptron.size > _LARGE and perceptron.outputs > 2:
-        linearise = _in_weight_space_factored(perceptron, x_training)
-    else:
-        linearise = _in_weight_space(perceptron, x_training)
+    def watch(weights: Array, error: float) -> float:
+        return evaluate(held_out, weights, held_targets)[0] if len(held_targets) else error
+
+    linearise = _quickest(perceptron, x)
     per_mu = cut if settings.mean_damping else 1
 
-    error, best_error, errors, activity = evaluate(weights)
-    path, best_epoch, failures, mu = [weights], 0, 0, settings.mu
+    error, errors = evaluate(here, weights, targets)
+    best_epoch, best_error = 0, watch(weights, error)
+    path, failures, mu = [weights], 0, settings.mu
 
     def stopped(reason: str) -> Descent:
-        return Descent(path, best_epoch, float(best_error), reason)
+        return Descent(path, best_epoch, best_error, reason)
 
     for epoch in range(1, settings.max_epochs + 1):
         if error <= settings.goal:
             return stopped("goal reached")
-        gradient, step = linearise(weights, activity, errors)
-        if 2 * gradient.dot(gradient) ** 0.5 / cut < settings.min_gradient:
+        gradient, step = linearise(here, errors)
+        if 2 * float(gradient.dot(gradient)) ** 0.5 / cut < settings.min_gradient:
             return stopped("minimum gradient")
         while True:
             change = step(mu * per_mu)  # None if singular: damp harder, as for a bad step
             if change is not None:
                 trial = weights - change
-                outcome = evaluate(trial)
+                outcome = evaluate(there, trial, targets)
                 if outcome[0] < error:
                     break
             mu *= settings.mu_increase
             if mu > settings.mu_max:
                 return stopped("maximum mu")
         mu = max(mu * settings.mu_decrease, _MU_FLOOR)
-        weights, (error, watched, errors, activity) = trial, outcome
+        weights, (error, errors), here, there = trial, outcome, there, here
         path.append(weights)
-        if watched < best_error:
+        if (watched := watch(weights, error)) < best_error:
             best_epoch, best_error, failures = epoch, watched, 0
         else:
             failures += 1
@@ -123,97 +117,80 @@ def descend(
     return stopped("maximum epochs")
 
 
-Linearisation = Callable[[Array, Array, Array], tuple[Array, Step]]
+Linearisation = Callable[[Activity, Array], tuple[Array, Step]]
+
+
+def _quickest(perceptron: Perceptron, x: Array) -> Linearisation:
+    """Of three ways to the same step, the one that suits this network and so many samples."""
+    if perceptron.size > max(len(x) * perceptron.outputs, _LARGE):
+        return _in_sample_space(perceptron, x)
+    if perceptron.size > _LARGE and perceptron.outputs > 2 and len(perceptron.widths) == 3:
+        return _in_weight_space_factored
+    return _in_weight_space
 
 
 def _solve_damped(matrix: Array, mu: float, right: Array) -> Array | None:
     damped = matrix.copy()
-    damped.ravel()[:: len(damped) + 1] += mu
-    _, solution, failed = dposv(damped.T, right, lower=True, overwrite_a=True)
+    diagonal = damped.ravel()[:: len(damped) + 1]
+    diagonal += mu
+    _, solution, failed = dposv(damped.T, right, True, True)  # the lower triangle, overwritten
     return None if failed else solution
 
 
-def _in_weight_space(perceptron: Architecture, x: Array) -> Linearisation:
+def _in_weight_space(activity: Activity, errors: Array) -> tuple[Array, Step]:
     """Jᵀe and the step (JᵀJ + μI)⁻¹ Jᵀe."""
-
-    def linearise(weights: Array, activity: Array, errors: Array) -> tuple[Array, Step]:
-        jacobian = perceptron.jacobian(weights, x, activity)
-        gradient, normal = errors.dot(jacobian), jacobian.T.dot(jacobian)
-        return gradient, lambda mu: _solve_damped(normal, mu, gradient)
-
-    return linearise
+    transposed = activity.derivatives().reshape(-1, len(errors))
+    gradient, normal = transposed.dot(errors), transposed.dot(transposed.T)
+    return gradient, lambda mu: _solve_damped(normal, mu, gradient)
 
 
-def _in_weight_space_factored(perceptron: Perceptron, x: Array) -> Linearisation:
-    """The same step for many outputs, without a row of J for each of them."""
-
-    def linearise(weights: Array, activity: Array, errors: Array) -> tuple[Array, Step]:
-        output, hidden = perceptron.layers(weights)[1], with_ones(activity)
-        slope, by_sample = perceptron.slope(activity), errors.reshape(len(x), -1)
-        first, second = x.T @ (by_sample @ output[:-1].T * slope), hidden.T @ by_sample
-        gradient = np.concatenate([second.ravel(), first.ravel()])  # as `normal_matrix` has them
-        normal = normal_matrix(x, slope, hidden, output[:-1]).T
-
-        def step(mu: float) -> Array | None:
-            solution = _solve_damped(normal, mu, gradient)
-            return None if solution is None else np.roll(solution, -output.size)
-
-        return gradient, step
-
-    return linearise
+def _back_propagated(activity: Activity, errors: Array) -> Array:
+    """Jᵀe, without forming J."""
+    by_output = errors.reshape(-1, activity.fed[0].shape[1])
+    pairs = zip(activity.fed, activity.sensitivities(), strict=True)
+    return np.concatenate([fed @ (effect * by_output).sum(axis=1).T for fed, effect in pairs], None)
 
 
-def _in_sample_space_from_jacobian(perceptron: Architecture, x: Array) -> Linearisation:
-    """The same step as Jᵀ(JJᵀ + μI)⁻¹ e, for any network with more weights than errors."""
+def _in_weight_space_factored(activity: Activity, errors: Array) -> tuple[Array, Step]:
+    """The same step for one hidden layer and many outputs, without a row of J for each."""
+    (x, hidden), output = activity.fed, activity.layers[1]
+    gradient = _back_propagated(activity, errors)
+    normal = normal_matrix(x, activity.slope(), hidden, output[:-1]).T
 
-    def linearise(weights: Array, activity: Array, errors: Array) -> tuple[Array, Step]:
-        jacobian = perceptron.jacobian(weights, x, activity)
-        normal = jacobian.dot(jacobian.T)
+    def step(mu: float) -> Array | None:  # `normal_matrix` has the output layer first
+        solution = _solve_damped(normal, mu, np.roll(gradient, output.size))
+        return None if solution is None else np.roll(solution, -output.size)
 
-        def step(mu: float) -> Array | None:
-            solution = _solve_damped(normal, mu, errors)
-            return None if solution is None else solution.dot(jacobian)
-
-        return errors.dot(jacobian), step
-
-    return linearise
+    return gradient, step
 
 
 def _in_sample_space(perceptron: Perceptron, x: Array) -> Linearisation:
     """The same step as Jᵀ(JJᵀ + μI)⁻¹ e, for more weights than errors. J is never formed.
 
-    The first layer's part of JJᵀ is (input · input)(sensitivity · sensitivity); the second
+    A hidden layer's part of JJᵀ is (activity · activity)(sensitivity · sensitivity); the output
     layer's is activity · activity, between equal outputs.
     """
     samples, outputs = len(x), perceptron.outputs
-    input_products = x @ x.T
-    wide = WideSystem(perceptron, x) if samples * outputs > _MANY else None
+    many = samples * outputs > _MANY and len(perceptron.widths) == 3
+    wide = WideSystem(x) if many else None
 
-    def linearise(weights: Array, activity: Array, errors: Array) -> tuple[Array, Step]:
-        sensitivity, hidden = perceptron.sensitivity(weights, activity), with_ones(activity)
-
+    def linearise(activity: Activity, errors: Array) -> tuple[Array, Step]:
         @cache
         def normal() -> Array:
-            rows = sensitivity.reshape(samples * outputs, -1)
-            matrix = rows @ rows.T.copy()
-            blocks = matrix.reshape(samples, outputs, samples, outputs)
-            blocks *= input_products[:, None, :, None]
-            activity_products = hidden @ hidden.T
-            for output in range(outputs):
-                blocks[:, output, :, output] += activity_products
+            matrix = np.kron(np.eye(outputs), activity.fed[-1].T @ activity.fed[-1]).astype(float, copy=False)
+            for fed, effect in zip(activity.fed[:-1], activity.sensitivities(), strict=False):
+                rows = effect.reshape(len(effect), -1)
+                blocks = (rows.T @ rows.copy()).reshape(outputs, samples, outputs, samples)
+                blocks *= (fed.T @ fed)[:, None]
+                matrix += blocks.reshape(matrix.shape)
             return matrix
 
-        def transposed(vector: Array) -> Array:
-            by_sample = vector.reshape(samples, outputs)
-            first = x.T @ np.einsum("so,soh->sh", by_sample, sensitivity)
-            return np.concatenate([first.ravel(), (hidden.T @ by_sample).ravel()])
-
         def step(mu: float) -> Array | None:
-            if wide and (change := wide.step(weights, activity, errors, mu)) is not None:
+            if wide and (change := wide.step(activity, errors, mu)) is not None:
                 return change
             solution = _solve_damped(normal(), mu, errors)
-            return None if solution is None else transposed(solution)
+            return None if solution is None else _back_propagated(activity, solution)
 
-        return transposed(errors), step
+        return _back_propagated(activity, errors), step
 
     return linearise

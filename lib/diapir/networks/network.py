@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from diapir.errors import DiapirError, require_finite
 from diapir.networks.backend import load_keras, load_model, save_model
-from diapir.networks.perceptron import with_ones
-from diapir.networks.two_layers import Architecture, architecture
+from diapir.networks.perceptron import Perceptron, with_ones
 from diapir.units import Array
 
 # With one hidden layer, and with two.
@@ -43,7 +42,7 @@ class Scaling:
 class Network:
     """Scale the inputs, run the perceptron, and return to the targets' own units."""
 
-    perceptron: Architecture
+    perceptron: Perceptron
     weights: Array
     scale_inputs: Scaling
     unscale_outputs: Scaling
@@ -96,7 +95,7 @@ class Network:
         activation = hidden[0].get_config()["activation"]
         sizes = tuple(layer.units for layer in hidden) if hidden[1:] else hidden[0].units
         return cls(
-            architecture(model.input_shape[1], sizes, output.units, activation),
+            Perceptron(model.input_shape[1], sizes, output.units, activation),
             np.concatenate([array.ravel() for array in model.get_weights()]),
             *(Scaling(np.array(layer.scale), np.array(layer.offset)) for layer in (before, after)),
         )

@@ -1,11 +1,13 @@
-"""A network with one hidden layer, as a function of one flat vector of weights."""
+"""A network with one hidden layer or two, as a function of one flat vector of weights."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import expit
 
-from diapir.errors import require_choice, require_whole
+from diapir.errors import DiapirError, require_choice, require_whole
 from diapir.units import Array
 
 
@@ -16,68 +18,121 @@ def with_ones(values: Array) -> Array:
 
 @dataclass(frozen=True)
 class Perceptron:
-    """The architecture: a `tanh` or `sigmoid` hidden layer, then a linear output layer.
+    """The architecture: `tanh` or `sigmoid` hidden layers, then a linear output layer.
 
-    The weight vector holds Keras's four arrays end to end: kernel and bias of the hidden layer,
-    then of the output layer. Methods take `x` from `with_ones`, one row a sample.
+    `hidden` is the size of one layer, or a pair of sizes. The weight vector holds Keras's arrays
+    end to end: the kernel and bias of each layer in turn. Methods take `x` from `with_ones`, one
+    row a sample.
     """
 
     inputs: int
-    hidden: int
+    hidden: int | tuple[int, ...]
     outputs: int
     activation: str = "tanh"
 
     def __post_init__(self) -> None:
         require_choice("activation", self.activation, ["tanh", "sigmoid"])
-        require_whole("hidden", self.hidden, 1)
+        if isinstance(self.hidden, tuple | list):
+            if len(self.hidden) != 2:
+                raise DiapirError(f"hidden must be one size or a pair of sizes, not {self.hidden}.")
+            object.__setattr__(self, "hidden", tuple(self.hidden))
+        for width in self.widths[1:-1]:
+            require_whole("hidden", width, 1)
 
     def __str__(self) -> str:
-        return f"{self.inputs}-{self.hidden}-{self.outputs}"
+        return "-".join(map(str, self.widths))
+
+    @property
+    def widths(self) -> tuple[int, ...]:
+        """The number of inputs, and of neurons in each layer."""
+        hidden = self.hidden if isinstance(self.hidden, tuple) else (self.hidden,)
+        return self.inputs, *hidden, self.outputs
 
     @property
     def size(self) -> int:
         """The number of weights, biases included."""
-        return (self.inputs + 1) * self.hidden + (self.hidden + 1) * self.outputs
+        return sum((fed + 1) * width for fed, width in pairwise(self.widths))
 
-    def layers(self, weights: Array) -> tuple[Array, Array]:
-        """Views of the two layers' matrices, each with its bias as the last row."""
-        cut = (self.inputs + 1) * self.hidden
-        return weights[:cut].reshape(-1, self.hidden), weights[cut:].reshape(-1, self.outputs)
+    def layers(self, weights: Array) -> list[Array]:
+        """Views of the layers' matrices, each with its bias as the last row."""
+        matrices, start = [], 0
+        for fed, width in pairwise(self.widths):
+            end = start + (fed + 1) * width
+            matrices.append(weights[start:end].reshape(fed + 1, width, *weights.shape[1:]))
+            start = end
+        return matrices
 
     def initial_weights(self, rng: np.random.Generator) -> Array:
-        """Nguyen and Widrow's start: the neurons' active regions tile the inputs' [−1, 1]."""
-        magnitude = 0.7 * self.hidden ** (1 / self.inputs)
-        if self.activation == "sigmoid":
-            magnitude *= 2  # a sigmoid is a tanh stretched to twice the width
-        kernel = rng.uniform(-1, 1, (self.inputs, self.hidden))
-        kernel *= magnitude / np.linalg.norm(kernel, axis=0)
-        places = np.linspace(-1, 1, self.hidden) if self.hidden > 1 else np.zeros(1)
-        bias = magnitude * places * np.sign(kernel[0])
-        output = rng.uniform(-1, 1, (self.hidden + 1) * self.outputs)
-        return np.concatenate([kernel.ravel(), bias, output])
+        """Nguyen and Widrow's start: the neurons' active regions tile their inputs' [−1, 1]."""
+        hidden = []
+        for fed, width, following in zip(*(self.widths[i:] for i in range(3)), strict=False):
+            magnitude = 0.7 * width ** (1 / fed)
+            if self.activation == "sigmoid":
+                magnitude *= 2  # a sigmoid is a tanh stretched to twice the width
+            kernel = rng.uniform(-1, 1, (fed, width))
+            kernel *= magnitude / np.linalg.norm(kernel, axis=0)
+            places = np.linspace(-1, 1, width) if width > 1 else np.zeros(1)
+            hidden += [kernel.ravel(), magnitude * places * np.sign(kernel[0])]
+            output = rng.uniform(-1, 1, (width + 1) * following)  # only the last one is kept
+        return np.concatenate([*hidden, output])
 
-    def forward(self, weights: Array, x: Array) -> tuple[Array, Array]:
-        """The outputs and the hidden layer's activity."""
-        first, second = self.layers(weights)
-        summed = x.dot(first)
-        activity = np.tanh(summed) if self.activation == "tanh" else expit(summed)
-        return activity.dot(second[:-1]) + second[-1], activity
+    def forward(self, weights: Array, x: Array) -> tuple[Array, "Activity"]:
+        """The outputs, one row a sample, and the activity that led to them."""
+        activity = Activity(self, x)
+        return activity.forward(weights).T, activity
 
-    def slope(self, activity: Array) -> Array:
-        """∂ activity / ∂ (a hidden neuron's summed input), by sample and neuron."""
-        return 1 - activity**2 if self.activation == "tanh" else activity * (1 - activity)
+    def jacobian(self, weights: Array, x: Array, activity: "Activity") -> Array:
+        """∂ output / ∂ weight where `forward` was run: a row for each output of each sample."""
+        return activity.derivatives().T.copy().reshape(len(x) * self.outputs, len(weights))
 
-    def sensitivity(self, weights: Array, activity: Array) -> Array:
-        """∂ output / ∂ (a hidden neuron's summed input), by sample, output and neuron."""
-        return self.slope(activity)[:, None, :] * self.layers(weights)[1][:-1].T
 
-    def jacobian(self, weights: Array, x: Array, activity: Array) -> Array:
-        """∂ output / ∂ weight in closed form: a row for each output of each sample."""
-        samples, cut = len(x), (self.inputs + 1) * self.hidden
-        jacobian = np.zeros((samples, self.outputs, self.size))
-        first = np.einsum("si,soh->soih", x, self.sensitivity(weights, activity))
-        jacobian[:, :, :cut] = first.reshape(samples, self.outputs, cut)
-        for output in range(self.outputs):
-            jacobian[:, output, cut + output : -self.outputs : self.outputs] = activity
-            jacobian[:, output, output - self.outputs] = 1
-        return jacobian.reshape(-1, self.size)
+class Activity:
+    """The signals in a perceptron for the inputs `x`, at the weights of the last `forward`.
+
+    `fed` holds what enters each of the `layers`, with a column for each sample and a last row of
+    ones. A small network would spend its time making arrays, so they are made once and overwritten.
+    """
+
+    def __init__(self, perceptron: Perceptron, x: Array) -> None:
+        self._perceptron, self._tanh = perceptron, perceptron.activation == "tanh"
+        self._weights = np.empty(perceptron.size)
+        self.layers = perceptron.layers(self._weights)
+        self.fed = [x.T.copy(), *(np.ones((len(layer), len(x))) for layer in self.layers[1:])]
+        self._hidden = [
+            (layer.T, fed, passed[:-1])
+            for layer, (fed, passed) in zip(self.layers, pairwise(self.fed), strict=False)
+        ]
+        self._identity = np.eye(perceptron.outputs)[:, :, None]
+
+    def forward(self, weights: Array) -> Array:
+        """The outputs, one column a sample."""
+        self._weights[:] = weights
+        for layer, fed, active in self._hidden:
+            (np.tanh if self._tanh else expit)(layer.dot(fed), active)
+        return self.layers[-1].T.dot(self.fed[-1])
+
+    def slope(self, layer: int = 0) -> Array:
+        """∂ activity / ∂ summed input in a hidden `layer`, by neuron and sample."""
+        active = self._hidden[layer][2]
+        return 1.0 - active * active if self._tanh else active * (1.0 - active)
+
+    def sensitivities(self) -> list[Array]:
+        """Back-propagation: each layer's ∂ output / ∂ summed input, by neuron, output, sample."""
+        last = self.layers[-1][:-1, :, None] * self.slope(-1)[:, None]
+        if len(self.layers) == 2:
+            return [last, self._identity]
+        back = self.layers[1][:-1].dot(last.reshape(len(last), -1)).reshape(-1, *last.shape[1:])
+        return [back * self.slope(0)[:, None], last, self._identity]
+
+    def derivatives(self) -> Array:
+        """∂ output / ∂ weight, by weight, output and sample: what it is fed times its effect."""
+        whole, parts = self._derivatives
+        for (fed, part), effect in zip(parts, self.sensitivities(), strict=True):
+            np.multiply(fed, effect, part)
+        return whole
+
+    @cached_property
+    def _derivatives(self) -> tuple[Array, list[tuple[Array, Array]]]:
+        whole = np.empty((len(self._weights), len(self._identity), self.fed[0].shape[1]))
+        spread = (fed[:, None, None] for fed in self.fed)
+        return whole, list(zip(spread, self._perceptron.layers(whole), strict=True))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from diapir.errors import DiapirError, require_finite, require_positive
 from diapir.networks.levenberg import Descent, Settings, descend
 from diapir.networks.network import Network, Scaling
-from diapir.networks.two_layers import architecture
+from diapir.networks.perceptron import Perceptron
 from diapir.threads import one_thread
 from diapir.units import Array
 
@@ -144,7 +144,7 @@ def train(
         (scale_inputs(inputs[split[name]]), scale_targets(targets[split[name]]))
         for name in ("training", "validation")
     )
-    perceptron = architecture(inputs.shape[1], hidden, targets.shape[1], activation)
+    perceptron = Perceptron(inputs.shape[1], hidden, targets.shape[1], activation)
     settings = settings or Settings()
     with one_thread() if perceptron.size < _THREADED else nullcontext():
         starts = [perceptron.initial_weights(rng) for _ in range(restarts)]

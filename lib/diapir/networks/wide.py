@@ -1,78 +1,104 @@
 """The Levenberg-Marquardt step of a network with hundreds of inputs that say much the same.
 
 Turned to the inputs' principal components, most rows of JᵀJ are far smaller than μ. The system
-of the other rows is small, and solving it brings conjugate gradients to the full step in a few
-dozen iterations. Nothing is left out: the step is the exact one, to rounding.
+of the other rows is small, and solving it, even in single precision, brings conjugate gradients to
+the full step in a few dozen iterations. Nothing is left out: they run in double precision on the
+whole system, until the step is as exact as a direct solution would be.
 """
 
-import numpy as np
-from scipy.linalg.blas import dtrsv
-from scipy.linalg.lapack import dpotrf
-from scipy.sparse.linalg import LinearOperator, cg
+import math
+from collections.abc import Callable
 
-from diapir.networks.perceptron import Perceptron, with_ones
+import numpy as np
+from scipy.linalg.blas import get_blas_funcs, strsv
+from scipy.linalg.lapack import spotrf
+
+from diapir.networks.perceptron import Activity
 from diapir.units import Array
 
-_LEADING = 20.0  # a component leads if its part of JᵀJ can exceed μ this many times
+_LEADING = 15.0  # a component leads if its part of JᵀJ can exceed μ this many times
+_TOLERANCE = 1e-8  # of the step: rounding costs a direct solution as much at a small μ
 
 
 class WideSystem:
-    """(JᵀJ + μI) step = Jᵀe on the inputs `x`, which come from `with_ones`."""
+    """(JᵀJ + μI) step = Jᵀe for one hidden layer, on inputs `x` that come from `with_ones`."""
 
-    def __init__(self, perceptron: Perceptron, x: Array) -> None:
-        self._perceptron = perceptron
+    def __init__(self, x: Array) -> None:
         left, self._strengths, self._axes = np.linalg.svd(x, full_matrices=False)
-        self._scores = left * self._strengths
+        self._scores = np.ascontiguousarray((left * self._strengths).T)
 
-    def step(self, weights: Array, activity: Array, errors: Array, mu: float) -> Array | None:
-        """The step, or None where this way to it is no shorter than the direct one."""
-        output = self._perceptron.layers(weights)[1][:-1]
-        slope = self._perceptron.slope(activity)
-        hidden, scores = with_ones(activity), self._scores
+    def step(self, activity: Activity, errors: Array, mu: float) -> Array | None:
+        """The step for `errors`, output by output; None where the direct way is as short."""
+        output, hidden, scores = activity.layers[1][:-1], activity.fed[1], self._scores
+        slope = activity.slope()
         neurons, outputs = output.shape
         cut = (neurons + 1) * outputs  # here the output layer comes first, then each component
 
-        gain = ((slope**2) @ (output**2).sum(axis=1)).mean()
-        count = max(1, int((gain * self._strengths**2 > _LEADING * mu).sum()))
-        lead = cut + count * neurons
-        if lead > 0.7 * len(errors):
+        # A component's block of JᵀJ is nearly its strength squared times one matrix for them all.
+        gains, turn = np.linalg.eigh(slope @ slope.T / slope.shape[1] * (output @ output.T))
+        count = max(1, int((gains.sum() * self._strengths**2 > _LEADING * mu).sum()))
+        lead, lesser = cut + count * neurons, self._strengths[count:, None] ** 2 * gains + mu
+        if lead > errors.size:
             return None
-        normal = normal_matrix(scores[:, :count], slope, hidden, output)
-        normal.ravel()[:: lead + 1] += mu
-        factor, failed = dpotrf(normal.T, lower=False, clean=False, overwrite_a=True)
+        normal = normal_matrix(*(a.astype("f4") for a in (scores[:count], slope, hidden, output)))
+        diagonal = normal.ravel()[:: lead + 1]
+        diagonal += mu + 1e-6 * diagonal  # more than single precision rounds away
+        factor, failed = spotrf(normal.T, lower=False, clean=False, overwrite_a=True)
         if failed:
             return None
 
-        def transposed(by_sample: Array) -> Array:
-            first = scores.T @ (by_sample @ output.T * slope)
-            return np.concatenate([(hidden.T @ by_sample).ravel(), first.ravel()])
+        def transposed(by_output: Array) -> Array:
+            first = scores @ (output @ by_output * slope).T
+            return np.concatenate([hidden @ by_output.T, first], axis=None)
 
         def damped(vector: Array) -> Array:
             first, second = vector[cut:].reshape(-1, neurons), vector[:cut].reshape(-1, outputs)
-            return transposed((scores @ first * slope) @ output + hidden @ second) + mu * vector
+            moved = output.T @ ((scores.T @ first).T * slope) + second.T @ hidden
+            return transposed(moved) + mu * vector
 
         def nearly_inverse(vector: Array) -> Array:
-            leading = dtrsv(factor, dtrsv(factor, vector[:lead], trans=1))
-            return np.concatenate([leading, vector[lead:] / mu])
+            leading = strsv(factor, strsv(factor, vector[:lead], trans=1))
+            rest = (vector[lead:].reshape(-1, neurons) @ turn / lesser) @ turn.T
+            return np.concatenate([leading, rest.ravel()])
 
-        gradient = transposed(errors.reshape(-1, outputs))
-        system, guide = (
-            LinearOperator((len(gradient),) * 2, product, dtype=float)
-            for product in (damped, nearly_inverse)
-        )
-        solution, failed = cg(system, gradient, rtol=1e-11, maxiter=200, M=guide)
+        gradient = transposed(errors.reshape(outputs, -1))
+        if (solution := _conjugate_gradients(damped, nearly_inverse, gradient)) is None:
+            return None
         first = self._axes.T @ solution[cut:].reshape(-1, neurons)
-        return None if failed else np.concatenate([first.ravel(), solution[:cut]])
+        return np.concatenate([first.ravel(), solution[:cut]])
+
+
+def _conjugate_gradients(
+    times: Callable[[Array], Array], nearly_inverse: Callable[[Array], Array], right: Array
+) -> Array | None:
+    """SciPy's `cg` stops on the residual. This stops on the error that the residual implies."""
+    solution, residual, direction, before = 0 * right, right, 0 * right, math.inf
+    for _ in range(200):
+        error = nearly_inverse(residual)
+        if error @ error <= _TOLERANCE**2 * (solution @ solution):
+            return solution
+        now = float(residual @ error)
+        direction, before = error + now / before * direction, now
+        product = times(direction)
+        length = now / (direction @ product)
+        solution, residual = solution + length * direction, residual - length * product
+    return None
 
 
 def normal_matrix(inputs: Array, slope: Array, hidden: Array, output: Array) -> Array:
-    """JᵀJ, output layer first and only its lower blocks. The sum over outputs factors out."""
-    count, (neurons, outputs) = inputs.shape[1], output.shape
-    products = (inputs[:, :, None] * slope[:, None, :]).reshape(len(inputs), -1)
+    """The lower triangle of JᵀJ, output layer first. The sum over outputs factors out.
+
+    The first three arguments have a column for each sample.
+    """
+    count, (neurons, outputs) = len(inputs), output.shape
+    products = (inputs[:, None] * slope).reshape(count * neurons, -1)
     cut = (neurons + 1) * outputs
-    normal = np.zeros((cut + count * neurons,) * 2)
-    normal[:cut, :cut] = np.kron(hidden.T @ hidden, np.eye(outputs))
-    mixed = (products.T @ hidden)[:, :, None] * np.tile(output, (count, 1))[:, None, :]
+    normal = np.zeros((cut + count * neurons,) * 2, inputs.dtype)
+    normal[:cut, :cut] = np.kron(hidden @ hidden.T, np.eye(outputs))
+    mixed = (products @ hidden.T)[:, :, None] * np.tile(output, (count, 1))[:, None, :]
     normal[cut:, :cut] = mixed.reshape(-1, cut)
-    normal[cut:, cut:] = products.T @ products * np.tile(output @ output.T, (count, count))
+    squares = get_blas_funcs("syrk", [products])(1, products.T, trans=1).T
+    blocks = count, neurons, -1
+    shared = np.tile(output @ output.T, count)
+    np.multiply(squares.reshape(blocks), shared, out=normal[cut:, cut:].reshape(blocks))
     return normal
