@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import curve_fit
 
 from diapir import DiapirError, Profile, Sphere
 from diapir.gravity.bodies import SHAPES
-from diapir.gravity.preparation import prepare
+from diapir.gravity.preparation import prepare, prepare_all
 from diapir.gravity.profile import synthetic_profile
 from diapir.thesis.flank import features
 
@@ -45,6 +46,36 @@ def test_a_curved_regional_is_removed_when_its_degree_is_given():
     regional = 2 * (X / 20_000) ** 2
     prepared = prepare(Profile(X, body.gravity(X - 9000) + regional), trend=2)
     assert prepared.regional == pytest.approx(regional, abs=1e-4)
+
+
+def test_the_centre_and_regional_are_those_of_scipys_bounded_fit():
+    def model(x, centre, width, power, height, base, tilt):
+        return height * (1 + ((x - centre) / width) ** 2) ** -power + base + tilt * x
+
+    low, high = [-np.inf, 0, 0.25, *[-np.inf] * 3], [np.inf, np.inf, 2.5, *[np.inf] * 3]
+    for seed in range(8):  # some of these end with the power at its bound
+        body = Sphere(3000, 1500, 300)
+        profile = synthetic_profile(body, X, centre=9000, noise=0.05, tilt=0.2, seed=seed)
+        start, close = [9, 3, 1.5, 3, 0, 0], {"ftol": 1e-14, "xtol": 1e-14, "gtol": 1e-14}
+        best = curve_fit(model, X / 1000, profile.g, start, bounds=(low, high), **close)[0]
+        prepared = prepare(profile)
+        assert prepared.centre == pytest.approx(1000 * best[0], abs=0.01)
+        assert prepared.regional == pytest.approx(best[4] + best[5] * X / 1000, abs=1e-4)
+
+
+def test_profiles_prepared_together_come_out_as_they_do_alone():
+    profiles = [
+        synthetic_profile(kind(2000, 900, density), x, centre=9000, noise=0.02, seed=seed)
+        for x in (X, X[3:], X)
+        for seed, (kind, density) in enumerate(zip(SHAPES.values(), [300, -200] * 2, strict=True))
+    ]
+    assert prepare_all([]) == []
+    for profile, together in zip(profiles, prepare_all(iter(profiles), 2), strict=True):
+        alone = prepare(profile, 2)
+        assert (together.profile, together.sign) == (profile, alone.sign)
+        assert (together.centre, together.reach) == pytest.approx((alone.centre, alone.reach))
+        assert together.regional == pytest.approx(alone.regional, abs=1e-8)
+        assert together.amplitude(X / 2) == pytest.approx(alone.amplitude(X / 2), abs=1e-8)
 
 
 def test_a_dense_profile_gives_the_same_centre():

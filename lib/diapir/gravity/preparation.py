@@ -5,16 +5,18 @@ polynomial. What the bell leaves is folded about the centre and added back as fa
 above the noise, so a noise-free anomaly of any bell-like form comes through unchanged.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import ArrayLike
-from scipy.optimize import least_squares, leastsq
+from numpy.typing import ArrayLike, NDArray
 
 from diapir.errors import DiapirError, require_finite
 from diapir.gravity.profile import Profile
+from diapir.squares import least_squares_each
 from diapir.units import Array
 
 _MOST_STATIONS = 400  # more are averaged in groups
@@ -41,89 +43,115 @@ class Prepared:
 
 def prepare(profile: Profile, trend: int = 1) -> Prepared:
     """Prepare a profile over one anomaly that lies on a regional of degree `trend`."""
-    if np.ptp(profile.g) <= 1e-12 * abs(profile.g).max():
+    return _prepare_alike([profile], trend)[0]
+
+
+def prepare_all(profiles: Iterable[Profile], trend: int = 1) -> list[Prepared]:
+    """`prepare` each profile. Those in a row that share their stations go many times faster."""
+    runs = groupby(profiles, key=lambda profile: profile.x.tobytes())
+    return [prepared for _, alike in runs for prepared in _prepare_alike(list(alike), trend)]
+
+
+def _prepare_alike(profiles: list[Profile], trend: int) -> list[Prepared]:
+    """Prepare profiles with the same stations. Arrays have a row for each."""
+    line, readings = profiles[0], np.array([profile.g for profile in profiles])
+    level, size = readings.mean(axis=1, keepdims=True), np.ptp(readings, axis=1, keepdims=True)
+    if (size <= 1e-12 * abs(readings).max(axis=1, keepdims=True)).any():
         raise DiapirError("The profile is flat: every station has the same gravity.")
-    if trend not in range(min(4, len(profile.x) - 5)):
+    if trend not in range(min(4, len(line.x) - 5)):
         raise DiapirError(
-            f"A trend of degree {trend!r} cannot be fitted to {len(profile.x)} stations. Choose a "
-            f"degree from 0 to {min(3, len(profile.x) - 6)}."
+            f"A trend of degree {trend!r} cannot be fitted to {len(line.x)} stations. Choose a "
+            f"degree from 0 to {min(3, len(line.x) - 6)}."
         )
-    middle, half = profile.x[0] + profile.length / 2, profile.length / 2
-    level, size = profile.g.mean(), np.ptp(profile.g)
-    stations = (profile.x - middle) / half
-    x, g = _thinned(stations), _thinned((profile.g - level) / size)
+    middle, half = line.x[0] + line.length / 2, line.length / 2
+    stations = (line.x - middle) / half
+    x, g = _thinned(stations), _thinned((readings - level) / size)
 
     basis = np.asarray(chebyshev.chebvander(x, trend), dtype=np.float64)
-    centre, width, power = _fit_bell(x, g, basis)
-    design = np.column_stack([_bell(x - centre, width, power), basis])
-    solution = np.linalg.lstsq(design, g)[0]
-    height, sign = solution[0], 1.0 if solution[0] >= 0 else -1.0
-    reach = 1 + abs(centre)
+    centre, width, power, height = _fit_bells(x, g, basis)
+    rest, reach = g - height * _bell(x - centre, width, power), 1 + abs(centre)
+    terms = np.linalg.lstsq(basis, rest.T)[0].T
+    remainder = _significant_series(_folded(x - centre, width, reach), rest - terms @ basis.T)
+    regional = level + size * terms @ chebyshev.chebvander(stations, trend).T
+    sign = np.where(height >= 0, 1.0, -1.0)
 
-    def folded(offset: Array) -> Array:
-        """A coordinate from 1 at the centre to −1 at the far end, finest where the bell bends."""
-        end = _bell(reach, width, 0.5)
-        return np.maximum(2 * (_bell(offset, width, 0.5) - end) / (1 - end) - 1, -1)
+    def amplitude(row: int, distance: ArrayLike) -> Array:
+        offset, own = np.asarray(distance) / half, (row, 0)
+        extra = chebyshev.chebval(_folded(offset, width[own], reach[own]), remainder[row])
+        return sign[own] * size[own] * (height[own] * _bell(offset, width[own], power[own]) + extra)
 
-    remainder = _significant_series(folded(x - centre), g - design @ solution)
-
-    def amplitude(distance: ArrayLike) -> Array:
-        offset = np.asarray(distance) / half
-        smooth = height * _bell(offset, width, power) + chebyshev.chebval(folded(offset), remainder)
-        return sign * size * smooth
-
-    regional = level + size * chebyshev.chebval(stations, solution[1:])
-    return Prepared(profile, trend, middle + half * centre, sign, half * reach, regional, amplitude)
+    places = np.hstack([middle + half * centre, sign, half * reach]).tolist()
+    return [
+        Prepared(profiles[row], trend, at, up, far, regional[row], partial(amplitude, row))
+        for row, (at, up, far) in enumerate(places)
+    ]
 
 
 def _thinned(values: Array) -> Array:
-    groups = np.array_split(values, min(len(values), _MOST_STATIONS))
-    return values if len(groups) == len(values) else np.array([group.mean() for group in groups])
+    if values.shape[-1] <= _MOST_STATIONS:
+        return values
+    groups = np.array_split(values, _MOST_STATIONS, axis=-1)
+    return np.stack([group.mean(axis=-1) for group in groups], axis=-1)
 
 
-def _bell(offset: ArrayLike, width: ArrayLike, power: float) -> Array:
+def _bell(offset: ArrayLike, width: ArrayLike, power: Array | float) -> Array:
     return (1 + np.divide(offset, width) ** 2) ** -power
 
 
-def _fit_bell(x: Array, g: Array, basis: Array) -> tuple[float, float, float]:
-    """Centre, width and power by least squares, from the best point of a coarse search."""
+def _folded(offset: Array, width: Array, reach: Array) -> Array:
+    """A coordinate from 1 at the centre to −1 at the far end, finest where the bell bends."""
+    end = _bell(reach, width, 0.5)
+    return np.maximum(2 * (_bell(offset, width, 0.5) - end) / (1 - end) - 1, -1)
+
+
+def _fit_bells(x: Array, g: Array, basis: Array) -> tuple[Array, Array, Array, Array]:
+    """Columns of centre, width, power and height by least squares, after a coarse search."""
     orthonormal = np.linalg.qr(basis)[0]
 
     def detrended(values: Array) -> Array:
         return values - values @ orthonormal @ orthonormal.T
 
-    def misfit(bells: Array) -> Array:
-        bells = detrended(bells)
-        height = (bells @ anomaly) / (bells**2).sum(axis=-1)
-        return anomaly - height[..., None] * bells
+    def multiple(curves: Array, values: Array) -> Array:
+        return (np.vecdot(curves, values) / np.vecdot(curves, curves))[..., None]
 
-    anomaly = detrended(g)
-    narrowest = np.median(np.diff(x)) / 2
+    def bells(p: Array) -> Array:
+        """For rows of centre, ln width and power. The height that suits each is then known."""
+        return _bell(x - p[:, :1], np.exp(p[:, 1:2]), p[:, 2:])
+
+    def residuals(p: Array, rows: NDArray[np.intp]) -> Array:
+        curves = detrended(bells(p))
+        return multiple(curves, anomaly[rows]) * curves - anomaly[rows]
+
+    def slopes(p: Array, rows: NDArray[np.intp]) -> Array:
+        bell, width = bells(p), np.exp(p[:, 1:2])
+        u = (x - p[:, :1]) / width
+        fall = 2 * p[:, 2:] * u / (1 + u**2)
+        changes = detrended(np.array([fall / width, fall * u, -np.log(1 + u**2)]) * bell)
+        curves = detrended(bell)
+        changes -= multiple(curves, changes) * curves  # the height follows, and takes this part
+        return (multiple(curves, anomaly[rows]) * changes).swapaxes(0, 1)
+
+    anomaly, narrowest = detrended(g), np.median(np.diff(x)) / 2
     centres, widths = np.meshgrid(x[1 : -1 : 1 + len(x) // 100], np.geomspace(narrowest, 1, 8))
-    trials = misfit(_bell(x - centres.reshape(-1, 1), widths.reshape(-1, 1), 1.0))
-    best = (trials**2).sum(axis=1).argmin()
-    start = [centres.flat[best], np.log(widths.flat[best]), 1.0]
-    low, high = np.array([[-1, np.log(0.99 * narrowest), _POWERS[0]], [1, np.log(4), _POWERS[1]]])
-
-    def residual(p: Array) -> Array:
-        return misfit(_bell(x - p[0], np.exp(p[1]), p[2]))
-
-    # The search without bounds is several times quicker, and mostly ends inside them.
-    with np.errstate(all="ignore"):
-        found, *_, status = leastsq(residual, start, full_output=True, maxfev=60, factor=1)
-    if status > 4 or not ((low < found) & (found < high)).all():
-        found = least_squares(residual, start, bounds=(low, high), gtol=1e-12).x
-    return float(found[0]), float(np.exp(found[1])), float(found[2])
+    trials = detrended(_bell(x - centres.reshape(-1, 1), widths.reshape(-1, 1), 1.0))
+    best = ((anomaly @ trials.T) ** 2 / np.vecdot(trials, trials)).argmax(axis=1)
+    starts = np.column_stack([centres.flat[best], np.log(widths.flat[best]), np.ones(len(g))])
+    bounds = [-1, np.log(0.99 * narrowest), _POWERS[0]], [1, np.log(4), _POWERS[1]]
+    p = least_squares_each(residuals, slopes, starts, bounds, tolerance=1e-9, steps=300)
+    return p[:, :1], np.exp(p[:, 1:2]), p[:, 2:], multiple(detrended(bells(p)), anomaly)
 
 
-def _significant_series(u: Array, values: Array) -> Array:
-    """Chebyshev coefficients, as many as the Bayesian information criterion allows."""
-    count = len(values)
+def _significant_series(u: Array, values: Array) -> list[Array]:
+    """Each row's Chebyshev coefficients, as many as the Bayesian information criterion allows."""
+    count = values.shape[1]
     design = chebyshev.chebvander(u, min(_MOST_TERMS, count // 4))
-    fits = [np.linalg.lstsq(design[:, : n + 1], values)[0] for n in range(design.shape[1])]
-    squares = np.array([np.sum((values - design[:, : len(c)] @ c) ** 2) for c in fits])
-    criterion = count * np.log(squares + 1e-24) + np.arange(len(fits)) * np.log(count)
-    return np.asarray(fits[np.argmin(criterion)], dtype=np.float64)
+    # One factorisation holds every shorter fit: its last column is what each term explains.
+    triangle = np.linalg.qr(np.dstack([design, values]), "r")
+    squares = np.cumsum(triangle[:, :0:-1, -1] ** 2, axis=1)[:, ::-1]
+    criterion = count * np.log(squares + 1e-24) + np.arange(squares.shape[1]) * np.log(count)
+    pivots = np.minimum.accumulate(abs(triangle.diagonal(0, 1, 2)[:, :-1]), axis=1)
+    lengths = 1 + np.where(pivots > 1e-12, criterion, np.inf).argmin(axis=1)
+    return [np.linalg.solve(r[:n, :n], r[:n, -1]) for r, n in zip(triangle, lengths, strict=True)]
 
 
 def falloff(x: ArrayLike, a: ArrayLike, percent: float) -> Array:
