@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy.optimize import least_squares
 
-from diapir.mt.fitting import UNIFORM, Emulator, polish, resolution
+from diapir.mt.fitting import UNIFORM, Emulator, polish, polish_all, resolution
 from diapir.mt.models import HIGH, LOW, add_noise, levelled, rms, simulate
 from diapir.mt.networks import compressed_network, flatten, paper_network, paper_noise
 from diapir.mt.training_set import TrainingSet, load_training_set
@@ -50,6 +51,20 @@ def test_on_noisy_data_the_polish_improves_the_network_and_knows_its_error(emula
     assert rms(found, TEST.models, POOL.models) < 0.156 < rms(first, TEST.models, POOL.models) < 0.2
     errors = abs(found - TEST.models) / (HIGH - LOW)
     assert 0.8 < (errors < 1.645 * np.array([fit.deviation for fit in fits])).mean() < 0.97
+
+
+def test_surveys_polished_together_fit_as_alone_and_as_well_as_by_scipy(emulator):
+    starts, surveys = np.tile((LOW + HIGH) / 2, (6, 1)), NOISY[:6].copy()
+    surveys[0, :, :2] = np.nan
+
+    def residuals(unit, data):
+        misfit = (emulator(LOW + unit * (HIGH - LOW))[0] - levelled(data)) / 0.05
+        return np.append(misfit[~np.isnan(data)], (unit - 0.5) / UNIFORM)
+
+    for model, data in zip(polish_all(starts, surveys, emulator, 0.05), surveys, strict=True):
+        assert model == pytest.approx(polish(starts[0], data, emulator, 0.05).model, rel=1e-5)
+        best = least_squares(residuals, np.full(9, 0.5), bounds=(0, 1), args=(data,))
+        assert np.sum(residuals((model - LOW) / (HIGH - LOW), data) ** 2) < 1.01 * 2 * best.cost
 
 
 def test_the_emulator_and_the_solver_agree_on_what_the_data_hold(emulator):

@@ -10,7 +10,7 @@ __getattr__, __dir__, __all__ = attach(
     ["models", "plots"],
     {
         "blocks": ["Block"],
-        "fitting": ["UNIFORM", "Emulator", "polish", "resolution"],
+        "fitting": ["UNIFORM", "Emulator", "polish", "polish_all", "resolution"],
         "forward": ["response"],
         "line": ["Line"],
         "line_fit": ["fit_line", "network_inputs"],

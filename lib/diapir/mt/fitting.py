@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import solve
-from scipy.optimize import least_squares
 from scipy.spatial.distance import cdist
 
 from diapir.mt.models import HIGH, LOW, confine, levelled
 from diapir.mt.training_set import TrainingSet
+from diapir.squares import least_squares_each
 from diapir.units import Array
 
 Forward = Callable[[Array], Array]  # from rows of models to their levelled data
@@ -37,20 +38,27 @@ def polish(start: Array, data: Array, forward: Forward, noise: float, steps: int
     It minimises Σ (residual / noise)² + Σ (distance from mid-range / its deviation)². The second
     sum keeps a parameter that the data cannot hold from running to the end of its range.
     """
-    observed = levelled(data)
-    measured = ~np.isnan(observed)
+    model = polish_all(np.asarray(start)[None], data[None], forward, noise, steps)[0]
+    slopes = _slopes(_units(model)[None], forward)[0]
+    return Polished(model, _deviation(slopes[:, ~np.isnan(levelled(data)).ravel()] / noise))
 
-    def residuals(unit: Array) -> Array:
-        misfit = (forward(_models(unit[None]))[0] - observed)[measured] / noise
-        return np.append(misfit, (unit - 0.5) / UNIFORM)
 
-    def jacobian(unit: Array) -> Array:
-        slopes = _slopes(unit, forward)[:, measured].T / noise
-        return np.vstack([slopes, np.eye(len(unit)) / UNIFORM])
+def polish_all(
+    starts: Array, data: Array, forward: Forward, noise: float, steps: int = 30
+) -> Array:
+    """The model that `polish` finds for each survey in `data`, in far less time for many."""
+    observed = levelled(data).reshape(len(data), -1)
+    weights, observed = ~np.isnan(observed) / noise, np.nan_to_num(observed)
 
-    first = np.clip(_units(start), 1e-3, 1 - 1e-3)
-    fit = least_squares(residuals, first, jacobian, bounds=(0, 1), ftol=2e-3, max_nfev=steps)
-    return Polished(_models(fit.x), _deviation(fit.jac.T @ fit.jac))
+    def residuals(units: Array, rows: NDArray[np.intp]) -> Array:
+        misfit = forward(_models(units)).reshape(len(rows), -1) - observed[rows]
+        return np.hstack([misfit * weights[rows], (units - 0.5) / UNIFORM])
+
+    def slopes(units: Array, rows: NDArray[np.intp]) -> Array:
+        prior = np.tile(np.eye(len(LOW)) / UNIFORM, (len(rows), 1, 1))
+        return np.dstack([_slopes(units, forward) * weights[rows, None], prior])
+
+    return _models(least_squares_each(residuals, slopes, _units(starts), (0, 1), 2e-3, steps))
 
 
 def resolution(model: Array, forward: Forward, noise: float) -> Array:
@@ -58,19 +66,20 @@ def resolution(model: Array, forward: Forward, noise: float) -> Array:
 
     The data are linearised at `model`. A parameter that they cannot hold keeps `UNIFORM`.
     """
-    slopes = _slopes(_units(model), forward).reshape(len(model), -1) / noise
-    return _deviation(slopes @ slopes.T + np.eye(len(model)) / UNIFORM**2)
+    return _deviation(_slopes(_units(model)[None], forward)[0] / noise)
 
 
-def _slopes(unit: Array, forward: Forward) -> Array:
-    """Parameter by datum. Each step goes towards the middle of the range, and so stays in it."""
-    steps = np.where(unit < 0.5, _STEP, -_STEP)
-    here, *moved = forward(_models(np.vstack([unit, unit + np.diag(steps)])))
-    return (np.array(moved) - here) / steps[:, None, None, None]
+def _slopes(units: Array, forward: Forward) -> Array:
+    """Model by parameter by datum. Each step goes towards the middle of the range, so stays in."""
+    count, size = units.shape
+    steps = np.where(units < 0.5, _STEP, -_STEP)
+    moved = units[:, None] + np.eye(size + 1, size, -1) * steps[:, None]
+    data = forward(_models(moved.reshape(-1, size))).reshape(count, size + 1, -1)
+    return (data[:, 1:] - data[:, :1]) / steps[:, :, None]
 
 
-def _deviation(information: Array) -> Array:
-    return np.sqrt(np.linalg.inv(information).diagonal())
+def _deviation(slopes: Array) -> Array:
+    return np.sqrt(np.linalg.inv(slopes @ slopes.T + np.eye(len(slopes)) / UNIFORM**2).diagonal())
 
 
 def _units(models: Array) -> Array:
