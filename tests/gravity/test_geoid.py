@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal.windows import tukey
 
 from diapir import DiapirError
-from diapir.gravity.geoid import gravity_from_geoid
+from diapir.gravity.geoid import _taper, gravity_from_geoid
 
 STEPS = 1800.0, 1100.0
 EAST, NORTH = np.meshgrid(np.arange(-90, 91) * STEPS[1], np.arange(-55, 56) * STEPS[0])
@@ -57,3 +58,8 @@ def test_a_tilted_geoid_has_no_anomaly():
 def test_bad_input_is_named(height, steps, cause):
     with pytest.raises(DiapirError, match=cause):
         gravity_from_geoid(height, *steps)
+
+
+@pytest.mark.parametrize("count", [16, 17, 111])
+def test_the_taper_is_tukeys_window(count):
+    assert _taper(count) == pytest.approx(tukey(count, 0.4), abs=1e-14)

@@ -76,3 +76,11 @@ def test_a_dome_without_reservoirs_is_symmetric_and_its_peak_never_moves():
     bare = anomalies(reservoirs.paper_models(), fluids=False)
     assert_allclose(bare, bare[:, ::-1], atol=1e-9)
     assert not reservoirs.four_features(STATIONS, bare)["x_peak_m"].any()
+
+
+def test_the_anomalies_are_the_sums_of_their_polygons():
+    models = reservoirs.random_models(12, 0, free_base=True, free_salt=True)
+    for row, g in zip(models.to_numpy(), anomalies(models), strict=True):
+        assert_allclose(g, sum(body.gravity(STATIONS) for _, body in reservoirs.dome_parts(*row)))
+    with pytest.raises(DiapirError, match="above the ground"):
+        anomalies(models.assign(top_m=-10))

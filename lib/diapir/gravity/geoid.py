@@ -26,8 +26,6 @@ def gravity_from_geoid(height: ArrayLike, north_step: float, east_step: float) -
     as the grid. Noise in the heights grows with |k|: 1 mm on a 1 km grid is most of a mGal.
     The ground must be flat, since in mountains the geoid lies inside the rock.
     """
-    from scipy.signal.windows import tukey
-
     height = require_finite("The geoid height", height)
     steps = require_positive("north_step", north_step), require_positive("east_step", east_step)
     if height.ndim != 2 or min(height.shape) < _FEWEST_NODES:
@@ -38,9 +36,15 @@ def gravity_from_geoid(height: ArrayLike, north_step: float, east_step: float) -
     rows, columns = height.shape
     plane = np.column_stack([np.ones(height.size), *np.indices(height.shape).reshape(2, -1)])
     relief = height - (plane @ np.linalg.lstsq(plane, height.ravel())[0]).reshape(height.shape)
-    relief *= np.outer(tukey(rows, 2 * _TAPERED), tukey(columns, 2 * _TAPERED))
+    relief *= np.outer(_taper(rows), _taper(columns))
     padded = 2 * rows, 2 * columns
     north, east = fft.fftfreq(padded[0], steps[0]), fft.rfftfreq(padded[1], steps[1])
     k = 2 * np.pi * np.hypot(north[:, np.newaxis], east)
     spectrum = NORMAL_GRAVITY * (k - 2 / EARTH_RADIUS) * fft.rfft2(relief, padded)
     return MGAL * fft.irfft2(spectrum, padded)[:rows, :columns]
+
+
+def _taper(count: int) -> Array:
+    """Tukey's window: half a cosine up from each end, and 1 between."""
+    inside = 0.5 - abs(np.linspace(-0.5, 0.5, count))
+    return np.sin(np.pi / 2 * np.minimum(inside / _TAPERED, 1)) ** 2

@@ -44,7 +44,7 @@ class Polygon:
     @property
     def mass(self) -> float:
         """Excess mass in kg for each metre of length."""
-        return abs(_signed_area(self.vertices)) * self.density
+        return float(abs(_signed_area(self.vertices))) * self.density
 
     def gravity(self, x: ArrayLike) -> Array:
         """Vertical attraction in mGal at stations `x` (m) on the surface (Talwani et al. 1959).
@@ -55,24 +55,26 @@ class Polygon:
 
         This goes to zero as the station comes onto the edge or either end of it.
         """
-        stations, ends = require_finite("x", x)[..., np.newaxis], _next(self.vertices)
-        x1, z1 = self.vertices[:, 0] - stations, self.vertices[:, 1]
-        x2, z2 = ends[:, 0] - stations, ends[:, 1]
-        dx, dz = (ends - self.vertices).T
-        length2 = dx**2 + dz**2
-        cross = x1 * dz - z1 * dx
-        angle = np.arctan2(cross, x1 * x2 + z1 * z2)
+        stations = require_finite("x", x)
+        return self.density * unit_gravity(self.vertices, stations.ravel()).reshape(stations.shape)
 
-        # ln(r₂ / r₁) from r₂² − r₁², which keeps its digits however far off the station is.
-        growth = dx * (x1 + x2) + dz * (z1 + z2)
-        nearer2 = np.minimum(x1**2 + z1**2, x2**2 + z2**2)
-        off_vertex = nearer2 > _EPS**2 * length2
-        excess = np.divide(abs(growth), nearer2, out=np.zeros_like(growth), where=off_vertex)
-        log_ratio = np.sign(growth) * np.log1p(excess) / 2
 
-        edges = cross * (dz * log_ratio - dx * angle) / length2
-        winding = np.sign(_signed_area(self.vertices))
-        return 2 * G * MGAL * self.density * winding * edges.sum(axis=-1)
+def unit_gravity(vertices: Array, x: Array) -> Array:
+    """`Polygon.gravity` for 1 kg/m³, of outlines known to be sound. Leading axes hold more."""
+    ends = _next(vertices)
+    (left, z1), (right, z2) = (np.moveaxis(each, -1, 0)[..., None] for each in (vertices, ends))
+    x1, x2, dx, dz = left - x, right - x, right - left, z2 - z1
+    length2 = dx**2 + dz**2
+    cross = x1 * dz - z1 * dx
+    angle = np.arctan2(cross, x1 * x2 + z1 * z2)
+
+    # ln(r₂ / r₁) from r₂² − r₁², which keeps its digits however far off the station is.
+    growth = dx * (x1 + x2) + dz * (z1 + z2)
+    nearer2 = np.maximum(np.minimum(x1**2 + z1**2, x2**2 + z2**2), _EPS**2 * length2)
+    log_ratio = np.copysign(np.log1p(abs(growth) / nearer2), growth)
+
+    edges = cross * (dz / 2 / length2 * log_ratio - dx / length2 * angle)
+    return 2 * G * MGAL * np.sign(_signed_area(vertices))[..., None] * edges.sum(axis=-2)
 
 
 def _outline(vertices: ArrayLike) -> Array:
@@ -99,16 +101,16 @@ def _outline(vertices: ArrayLike) -> Array:
 
 def _next(points: Array) -> Array:
     """The vertex that follows each one round the outline."""
-    return np.concatenate([points[1:], points[:1]])
+    return np.concatenate([points[..., 1:, :], points[..., :1, :]], axis=-2)
 
 
 def _cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def _signed_area(points: Array) -> float:
-    local = points - points[0]
-    return float(_cross(local, _next(local)).sum() / 2)
+def _signed_area(points: Array) -> Array:
+    local = points - points[..., :1, :]
+    return _cross(local, _next(local)).sum(axis=-1) / 2
 
 
 def _refuse_crossings(points: Array) -> None:

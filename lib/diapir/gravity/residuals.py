@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import find_peaks
 
 from diapir.errors import DiapirError, DiapirWarning, require_finite
 from diapir.gravity.preparation import falloff, prepare
@@ -50,6 +49,8 @@ def crossings(x: ArrayLike, amplitude: ArrayLike, percent: float) -> Array:
 
 def centred(profile: Profile, sign: float) -> Profile:
     """A residual high (`sign` 1) or low (−1), with x counted from the middle of its anomaly."""
+    from scipy.signal import find_peaks  # slow to import, and seldom needed
+
     amplitude = sign * profile.g
     noise = np.median(abs(np.diff(amplitude, 2))) / 1.65  # σ, if it is white and Gaussian
     if abs(amplitude).max() < 5 * noise:

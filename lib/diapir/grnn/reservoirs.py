@@ -8,8 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from diapir.errors import DiapirError, require_choice, require_positive
-from diapir.gravity.polygons import Polygon
+from diapir.errors import (
+    DiapirError,
+    require_choice,
+    require_finite,
+    require_number,
+    require_positive,
+)
+from diapir.gravity.polygons import Polygon, unit_gravity
 from diapir.gravity.profile import Profile
 from diapir.gravity.residuals import centred, crossings
 from diapir.units import Array
@@ -28,25 +34,32 @@ FLUIDS = {"gas": -200.0, "oil": -50.0, "brine": 30.0}  # kg/m³
 KINDS = {"oil and gas": ("gas", "oil"), "oil and brine": ("oil", "brine"), "oil": ("oil",)}
 _BED, _DIP = 300.0, 0.25  # each fluid's thickness in m, and the beds' slope away from the salt
 _TRAPS = {-1: 1000.0, 1: 2000.0}  # m that the left and the right trap reach out
+_CREST = np.array([(np.cos(angle), 1 - np.sin(angle)) for angle in np.linspace(0, np.pi, 7)])
 
 
 def dome_parts(
     kind: str, top: float, base: float, width: float = WIDTH, density: float = SALT
 ) -> list[tuple[str, Polygon]]:
     """The named polygons of one model: salt with a rounded crest, and fluids trapped against it."""
+    parts = _outlines(kind, top, base, width)
+    return [(name, Polygon(outline, FLUIDS.get(name, density))) for name, outline in parts]
+
+
+def _outlines(kind: str, top: float, base: float, width: float) -> list[tuple[str, Array]]:
     fluids = KINDS[require_choice("kind of reservoir", kind, KINDS)]
+    if require_number("top", top) < 0:
+        raise DiapirError(f"This dome stands {-top:g} m above the ground. Depth is positive down.")
     half, shoulder = require_positive("width", width) / 2, top + width / 4
-    if not base > shoulder + 2 * _BED:
+    if not require_number("base", base) > shoulder + 2 * _BED:
         raise DiapirError(f"The base must lie below {shoulder + 2 * _BED:g} m, not at {base:g} m.")
-    angle = np.linspace(0, np.pi, 7)
-    crest = np.column_stack([half * np.cos(angle), top + width / 4 * (1 - np.sin(angle))])
-    parts = [("salt", Polygon([*crest, (-half, base), (half, base)], density))]
+    crest = _CREST * [half, width / 4] + [0, top]
+    parts = [("salt", np.vstack([crest, [(-half, base), (half, base)]]))]
     for layer, fluid in enumerate(fluids):
         for side, reach in _TRAPS.items():
             inner, outer, roof = side * half, side * (half + reach), shoulder + layer * _BED
             tip = roof + _DIP * reach
             bed = [(inner, roof), (outer, tip), (outer, tip + _BED), (inner, roof + _BED)]
-            parts.append((fluid, Polygon(bed, FLUIDS[fluid])))
+            parts.append((fluid, np.array(bed)))
     return parts
 
 
@@ -78,8 +91,15 @@ def anomalies(models: pd.DataFrame, x: ArrayLike = STATIONS, *, fluids: bool = T
     """The gravity in mGal at `x` of a table of models, a row for each, with or without `fluids`."""
     filled = {"width_m": WIDTH, "density_kg_m3": SALT} | dict(models)
     rows = pd.DataFrame(filled)[["kind", "top_m", "base_m", "width_m", "density_kg_m3"]].to_numpy()
-    parts = (dome_parts(*row)[: None if fluids else 1] for row in rows)
-    return np.array([sum(body.gravity(x) for _, body in model) for model in parts])
+    stations, found = require_finite("x", x), []
+    for *sizes, density in rows:
+        (_, salt), *beds = _outlines(*sizes)
+        g = require_number("density", density) * unit_gravity(salt, stations.ravel())
+        if fluids:
+            outlines = np.array([outline for _, outline in beds])
+            g += [FLUIDS[name] for name, _ in beds] @ unit_gravity(outlines, stations.ravel())
+        found.append(g.reshape(stations.shape))
+    return np.array(found)
 
 
 def with_noise(g: ArrayLike, percent: ArrayLike, seed: int | np.random.Generator) -> Array:

@@ -177,7 +177,9 @@ def _in_sample_space(perceptron: Perceptron, x: Array) -> Linearisation:
     def linearise(activity: Activity, errors: Array) -> tuple[Array, Step]:
         @cache
         def normal() -> Array:
-            matrix = np.kron(np.eye(outputs), activity.fed[-1].T @ activity.fed[-1]).astype(float, copy=False)
+            matrix = np.kron(np.eye(outputs), activity.fed[-1].T @ activity.fed[-1]).astype(
+                float, copy=False
+            )
             for fed, effect in zip(activity.fed[:-1], activity.sensitivities(), strict=False):
                 rows = effect.reshape(len(effect), -1)
                 blocks = (rows.T @ rows.copy()).reshape(outputs, samples, outputs, samples)
