@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,26 @@ def test_saving_and_loading_loses_nothing_and_gives_the_same_bytes(training, tmp
     assert (tmp_path / "first.keras").read_bytes() == (tmp_path / "second.keras").read_bytes()
 
 
+def test_saving_needs_no_tensorflow(tmp_path):
+    program = (
+        "import sys; sys.modules['keras'] = sys.modules['tensorflow'] = None\n"
+        "from diapir.networks import train\n"
+        "train(range(9), range(9), 1, restarts=1).network.save('net.keras')"
+    )
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
+    assert Network.load(tmp_path / "net.keras").predict([[4]]) == pytest.approx(4, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["sine_format_1", "sine_two_layers_format_1"])
+def test_a_saved_network_is_the_model_that_keras_itself_saved(name, tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / f"{name}.keras"
+    Network.load(stored).save(tmp_path / "net.keras")
+    theirs, ours = map(load_keras().saving.load_model, (stored, tmp_path / "net.keras"))
+    assert ours.name == theirs.name
+    assert [x.get_config() for x in ours.layers] == [x.get_config() for x in theirs.layers]
+    assert all(map(np.array_equal, ours.get_weights(), theirs.get_weights()))
+
+
 def test_a_network_stored_in_format_1_opens():
     network = Network.load(Path(__file__).parents[1] / "stored" / "sine_format_1.keras")
     assert network.predict([[0.5], [2.0]]).ravel() == pytest.approx(np.sin([0.5, 2]), abs=1e-3)
@@ -62,6 +83,14 @@ def test_keras_optimisers_start_where_levenberg_marquardt_started(training):
     errors = retrain_with(load_keras().optimizers.Adam(0.01), training, epochs=5)
     assert errors[0] == pytest.approx(training.history["training"][0], rel=1e-5)
     assert training.history["training"][5] < errors[5] < errors[0]
+
+
+def test_an_optimiser_takes_the_steps_that_it_takes_in_keras_own_training(training):
+    model = replace(training.network, weights=training.descent.path[0]).to_keras()
+    model.compile("adam", "mse")
+    rows = training.split["training"]
+    fit = model.fit(INPUTS[rows], TARGETS[rows], len(rows), epochs=6, verbose=0, shuffle=False)
+    assert retrain_with("adam", training, 5) == pytest.approx(fit.history["loss"], rel=1e-5)
 
 
 def test_two_hidden_layers_are_plain_keras_and_come_back_whole(tmp_path):

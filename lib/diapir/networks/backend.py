@@ -1,7 +1,8 @@
 """Keras, imported late and quietly, and its `.keras` files.
 
 TensorFlow takes seconds to load and writes to stderr, so `NumpyModel` evaluates a saved model
-without it. A saved model's name carries its format and version.
+without it, and `save_described` writes one. A saved model's name carries its format and
+version.
 """
 
 import io
@@ -14,6 +15,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -84,18 +86,44 @@ def _silenced_stderr() -> Iterator[None]:
 
 def save_model(model: Any, path: str | Path) -> None:
     """Save a Keras model without the date and memory addresses that Keras puts in the file."""
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(dated := Path(folder, "dated.keras"))
+        with zipfile.ZipFile(dated) as source:
+            _write_archive(path, {name: source.read(name) for name in source.namelist()})
+
+
+def save_described(
+    config: dict[str, Any], dense: list[tuple[NDArray, NDArray]], path: str | Path
+) -> None:
+    """Save a model from its `config` and each dense layer's kernel and bias, without Keras."""
+    import h5py
+
+    release = version("keras") if has_keras() else "3"
+    with h5py.File(weights := io.BytesIO(), "w") as stored:
+        for i, (kernel, bias) in enumerate(dense):
+            stored.create_group(_dense_group(i)).update({"0": kernel, "1": bias})
+    contents = {
+        "metadata.json": json.dumps({"keras_version": release}).encode(),
+        "config.json": json.dumps(config).encode(),
+        "model.weights.h5": weights.getvalue(),
+    }
+    _write_archive(path, contents)
+
+
+def _dense_group(index: int) -> str:
+    """Where Keras files a dense layer's weights: by its class and order, not its name."""
+    return f"layers/dense{f'_{index}' if index else ''}/vars"
+
+
+def _write_archive(path: str | Path, contents: dict[str, bytes]) -> None:
     if Path(path).suffix != ".keras":
         raise DiapirError(f"A network's file name must end in .keras, which {path} does not.")
-    with tempfile.TemporaryDirectory() as folder:
-        dated, plain = Path(folder, "dated.keras"), Path(folder, "plain.keras")
-        model.save(dated)
-        with zipfile.ZipFile(dated) as source, zipfile.ZipFile(plain, "w") as target:
-            for name in source.namelist():
-                content = source.read(name)
-                if name.endswith(".json"):
-                    content = json.dumps(json.loads(content, object_hook=_steady)).encode()
-                target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-        write_whole(Path(path), plain.read_bytes())
+    with zipfile.ZipFile(plain := io.BytesIO(), "w") as target:
+        for name, content in contents.items():
+            if name.endswith(".json"):
+                content = json.dumps(json.loads(content, object_hook=_steady)).encode()
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    write_whole(Path(path), plain.getvalue())
 
 
 def _steady(entries: dict[str, Any]) -> dict[str, Any]:
@@ -127,8 +155,8 @@ class NumpyModel:
             dense = [each for each in self._config["layers"] if each["class_name"] == "Dense"]
             self._weights: dict[str, list[NDArray]] = {}
             with h5py.File(io.BytesIO(archive.read("model.weights.h5"))) as stored:
-                for i, layer in enumerate(dense):  # Keras files them by class and order, not name
-                    group = stored[f"layers/dense{f'_{i}' if i else ''}/vars"]
+                for i, layer in enumerate(dense):
+                    group = stored[_dense_group(i)]
                     self._weights[layer["name"]] = [group["0"][()], group["1"][()]]
 
     def __call__(self, inputs: ArrayLike) -> dict[str, NDArray]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from diapir.errors import DiapirError, require_finite
-from diapir.networks.backend import load_keras, load_model, save_model
+from diapir.networks.backend import load_keras, load_model, save_described
 from diapir.networks.perceptron import Perceptron, with_ones
 from diapir.units import Array
 
@@ -60,32 +60,48 @@ class Network:
 
     def to_keras(self) -> Any:
         """The network as a float64 `keras.Sequential` of stock layers, scaling included."""
-        keras, shape = load_keras(), self.perceptron
-
-        def rescaling(scaling: Scaling, name: str) -> Any:
-            # Arrays, because Keras would round a list to float32.
-            scale, offset = scaling.scale, scaling.offset
-            return keras.layers.Rescaling(scale, offset, name=name, dtype="float64")
-
-        matrices = shape.layers(self.weights)
-        hidden = [
-            keras.layers.Dense(matrix.shape[1], shape.activation, name=name, dtype="float64")
-            for matrix, name in zip(matrices[:-1], ("hidden", "second_hidden"), strict=False)
-        ]
-        layers = [
-            keras.Input((shape.inputs,), name="inputs", dtype="float64"),
-            rescaling(self.scale_inputs, "scale"),
-            *hidden,
-            keras.layers.Dense(shape.outputs, name="output", dtype="float64"),
-            rescaling(self.unscale_outputs, "unscale"),
-        ]
-        model = keras.Sequential(layers, name=_FORMATS[len(hidden) - 1])
-        model.set_weights([part for matrix in matrices for part in (matrix[:-1], matrix[-1])])
+        model = load_keras().saving.deserialize_keras_object(self._config())
+        model.set_weights([part for pair in self._dense_weights() for part in pair])
         return model
 
     def save(self, path: str | Path) -> None:
         """Write a `.keras` file that plain Keras opens without diapir."""
-        save_model(self.to_keras(), path)
+        save_described(self._config(), self._dense_weights(), path)
+
+    def _dense_weights(self) -> list[tuple[Array, Array]]:
+        return [(matrix[:-1], matrix[-1]) for matrix in self.perceptron.layers(self.weights)]
+
+    def _config(self) -> dict[str, Any]:
+        """The model in the words with which Keras describes one."""
+        inputs, *hidden, outputs = map(int, self.perceptron.widths)
+
+        def layer(kind: str, name: str, **config: Any) -> dict[str, Any]:
+            config |= {"name": name, "dtype": "float64"}
+            return {"module": "keras.layers", "class_name": kind, "config": config}
+
+        def array(values: Array) -> dict[str, Any]:  # Keras would round a list to float32
+            config = {"value": values.tolist(), "dtype": "float64"}
+            return {"class_name": "__numpy__", "config": config}
+
+        def rescaling(name: str, by: Scaling) -> dict[str, Any]:
+            return layer("Rescaling", name, scale=array(by.scale), offset=array(by.offset))
+
+        layers = [
+            layer("InputLayer", "inputs", batch_shape=[None, inputs]),
+            rescaling("scale", self.scale_inputs),
+            *(
+                layer("Dense", name, units=units, activation=self.perceptron.activation)
+                for units, name in zip(hidden, ("hidden", "second_hidden"), strict=False)
+            ),
+            layer("Dense", "output", units=outputs),
+            rescaling("unscale", self.unscale_outputs),
+        ]
+        return {
+            "module": "keras",
+            "class_name": "Sequential",
+            "config": {"name": _FORMATS[len(hidden) - 1], "layers": layers},
+            "build_config": {"input_shape": [None, inputs]},
+        }
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from diapir.errors import DiapirError, require_finite, require_positive
+from diapir.networks.backend import load_keras
 from diapir.networks.levenberg import Descent, Settings, descend
 from diapir.networks.network import Network, Scaling
 from diapir.networks.perceptron import Perceptron
@@ -167,10 +168,18 @@ def _table(name: str, values: ArrayLike) -> Array:
 def retrain_with(optimizer: Any, training: Training, epochs: int) -> Array:
     """The training MSE by epoch when `optimizer` starts from the same weights on the same data."""
     model = replace(training.network, weights=training.descent.path[0]).to_keras()
-    model.compile(optimizer=optimizer, loss="mse", jit_compile=False)
-    rows = training.split["training"]
-    errors = []
-    for _ in range(epochs + 1):
-        model.reset_metrics()  # Keras would report a running mean
-        errors.append(model.train_on_batch(training.inputs[rows], training.targets[rows]))
-    return np.array(errors)
+    import tensorflow as tf
+
+    rows, weights = training.split["training"], model.trainable_weights
+    optimizer = load_keras().optimizers.get(optimizer)  # it may be a name
+    if not optimizer.built:
+        optimizer.build(weights)
+
+    @tf.function(autograph=False)  # `train_on_batch` would spend milliseconds on each call
+    def epoch() -> Any:
+        with tf.GradientTape() as tape:
+            error = tf.reduce_mean((model(training.inputs[rows]) - training.targets[rows]) ** 2)
+        optimizer.apply(tape.gradient(error, weights), weights)
+        return error
+
+    return np.array([epoch().numpy() for _ in range(epochs + 1)])
