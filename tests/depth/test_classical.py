@@ -12,7 +12,7 @@ from diapir import (
     VerticalCylinder,
     read_profile,
 )
-from diapir.depth import classical
+from diapir.depth import classical, fitting
 from diapir.depth.classical import gradients
 from diapir.shipped import published_path
 
@@ -102,6 +102,20 @@ def test_a_sphere_has_a_radius_only_with_a_density_that_keeps_it_buried():
     light = classical.estimate(profile, "sphere", density=-20)
     assert light.radius is None
     assert "break the surface" in light.warnings[0].message
+
+
+def test_a_fit_owes_nothing_to_those_before_it():
+    x = np.linspace(-5000, 5000, 41)
+    g = Sphere(1200, 400, -300).gravity(x) + 0.02 * (x / 5000) ** 2
+    asked = [(Profile(x, g), 1), (Profile(x, g), 2), (Profile(2 * x, g), 1), (Profile(x + 9, g), 1)]
+
+    def fit(profile, trend):
+        found = classical.least_squares(profile, "dome", trend=trend)
+        return found.centre, found.depth, found.body.density
+
+    for question, in_turn in zip(asked, [fit(*question) for question in asked], strict=True):
+        fitting._search.cache_clear()
+        assert fit(*question) == in_turn
 
 
 def test_a_dense_profile_is_fitted_at_every_station():

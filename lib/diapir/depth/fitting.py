@@ -7,6 +7,7 @@ centre, the depth and, for a rooted body, its radius and the length of its stem.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,6 +72,13 @@ class _Problem:
         self.axes = points.shape[1]
         self.basis = regional_terms(self.points, trend)
         self.anomaly = self.detrended(g)
+        self._key = self.points.tobytes(), g.tobytes(), self.extent, self.scale, trend
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Problem) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     def detrended(self, values: NDArray) -> NDArray:
         return values - self.basis @ (self.basis.T @ values)
@@ -106,7 +114,8 @@ class _Problem:
         def residual(parameters: NDArray) -> NDArray:
             return self.solve(shape, parameters, density)[1]
 
-        inside = [np.clip(start, *self.bounds(len(start))) for start in starts]
+        inside = np.array(list(starts))
+        inside = inside.clip(*self.bounds(inside.shape[1]))
         start = min(inside, key=lambda parameters: np.square(residual(parameters)).sum())
         # One is added so that the first trust region, the size of the start, is never tiny.
         found = least_squares(
@@ -169,17 +178,17 @@ def fit_bodies(
     return fits
 
 
+@lru_cache(maxsize=16)  # one profile is often asked about all shapes, and then about one
 def _search(problem: _Problem, shape: str, density: float | None) -> list[_Trial]:
     """The best compact body, or the best rooted ones with an endless stem and a finite one."""
-    rooted = issubclass(SHAPES[shape], RootedBody)
-    rest = problem.anomaly - np.median(problem.anomaly)
-    centres = [problem.points[rest.argmax()], problem.points[rest.argmin()]]
-    for side in (rest.clip(min=0) ** 2, rest.clip(max=0) ** 2):
-        centres += [side @ problem.points / side.sum()] if side.any() else []
-    starts = [np.r_[c, np.log(depth)] for c in centres for depth in (0.02, 0.06, 0.15, 0.4)]
-    compact = problem.refine("sphere" if rooted else shape, starts, None)
-    if not rooted:
-        return [compact]
+    if not issubclass(SHAPES[shape], RootedBody):
+        rest = problem.anomaly - np.median(problem.anomaly)
+        centres = [problem.points[rest.argmax()], problem.points[rest.argmin()]]
+        for side in (rest.clip(min=0) ** 2, rest.clip(max=0) ** 2):
+            centres += [side @ problem.points / side.sum()] if side.any() else []
+        starts = [np.r_[c, np.log(depth)] for c in centres for depth in (0.02, 0.06, 0.15, 0.4)]
+        return [problem.refine(shape, starts, None)]
+    (compact,) = _search(problem, "sphere", None)
     centre, depth = compact.parameters[:-1], compact.parameters[-1]
     sizes = np.log([(0.6, 0.1), (0.6, 0.3), (0.4, 0.6), (0.1, 0.8)])
     trials = [problem.refine(shape, [np.r_[centre, depth + size] for size in sizes], density)]

@@ -8,7 +8,7 @@ Arguments broadcast, lengths share any one unit, and the result has that unit.
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import binom, ellipe, ellipkm1, elliprj
+from scipy.special import binom, ellipe, ellipkm1, elliprj, eval_legendre
 
 from diapir.units import Array
 
@@ -25,6 +25,8 @@ def disc(x: ArrayLike, depth: ArrayLike, radius: ArrayLike) -> Array:
     """
     x, depth, radius = np.broadcast_arrays(np.abs(x) * 1.0, depth, radius)
     far = np.hypot(x, depth) > _FAR * radius
+    if not far.any():
+        return np.asarray(_disc_elliptic(x, depth, radius))
     result = np.empty(x.shape)
     result[far] = disc_series(x[far], depth[far], radius[far], _FAR_TERMS)
     result[~far] = _disc_elliptic(x[~far], depth[~far], radius[~far])
@@ -38,14 +40,9 @@ def disc_series(x: ArrayLike, depth: ArrayLike, radius: ArrayLike, terms: int = 
     """
     distance = np.hypot(x, depth)
     cosine, ratio = np.divide(depth, distance), np.divide(radius, distance) ** 2
-    total, power = np.zeros_like(ratio), np.ones_like(ratio)
-    odd, even = np.zeros_like(cosine), np.ones_like(cosine)
-    for n in range(0, 2 * terms, 2):
-        total = total + 2 * binom(0.5, n // 2 + 1) * power * even
-        power = power * ratio
-        odd = ((2 * n + 1) * cosine * even - n * odd) / (n + 1)
-        even = ((2 * n + 3) * cosine * odd - (n + 1) * even) / (n + 2)
-    return np.pi * ratio * distance * total
+    orders = np.arange(terms)
+    series = eval_legendre(2 * orders, cosine[..., None]) * ratio[..., None] ** orders
+    return np.pi * ratio * distance * (series @ (2 * binom(0.5, orders + 1)))
 
 
 def _disc_elliptic(x: NDArray, depth: NDArray, radius: NDArray) -> Array:
