@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy.stats import multivariate_t
 
-from diapir.depth.posterior.sampler import sample
+from diapir.depth.posterior.sampler import _Mixture, sample
 
 
 def log_normal(values, mean, deviation):
@@ -38,3 +39,13 @@ def test_two_modes_get_their_true_shares():
 def test_a_mode_in_a_corner_keeps_only_what_is_inside_the_cube():
     found = run(lambda points: log_normal(points, 0, 0.01).sum(axis=1), 2)
     assert np.exp(found.log_evidence) == pytest.approx(0.25, rel=0.1)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3, 4, 5])
+def test_a_mixtures_density_is_the_sum_of_scipys_student_distributions(dimensions):
+    rng = np.random.default_rng(0)
+    mixture = _Mixture.fitted(rng.beta(2, 5, (900, dimensions)), rng.random(900))
+    points = rng.random((2000, dimensions))
+    parts = zip(mixture.counts, mixture.means, mixture.covariances, strict=True)
+    expected = sum(count * multivariate_t(*part, df=4).pdf(points) for count, *part in parts)
+    assert mixture.density(points) == pytest.approx(expected, rel=1e-9)

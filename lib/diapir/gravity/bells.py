@@ -4,8 +4,10 @@ They are fitted on a regional with Student's errors, so that a bad station pulls
 are in m and gravity in mGal. `points` has a row for each station, with one column or two.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple, Self
 
@@ -18,6 +20,7 @@ Range = tuple[float, float]
 FLOOR = 0.004  # of the relief: a bell matches no body more closely
 _FREEDOM = 4  # of Student's distribution
 _STEP = 1e-5  # for derivatives
+_FORMS = np.array([[-np.inf, 0.4, -0.3, -2, -2], [np.inf, 2, 1.5, 2, 2]])  # the least and the most
 
 
 class Stations(NamedTuple):
@@ -60,10 +63,10 @@ class Bell:
         """A bell between a sphere's and a cylinder's, from which to start a fit."""
         return cls(centre, np.array([np.log(width), 1.25, 0, 0, 0][: 1 + 2 * len(centre)]), ground)
 
-    @property
+    @cached_property
     def widths(self) -> Array:
         """The width across the ellipse and along it."""
-        stretch = np.linalg.norm(self.form[3:])
+        stretch = math.hypot(*self.form[3:])
         return np.exp(self.form[0] + np.array([-stretch, stretch]))
 
     @property
@@ -83,34 +86,34 @@ class Bell:
 
     def curve(self, points: Array, height: Array) -> Array:
         """The curve for a peak of 1."""
-        return self._curves(points, height, np.zeros((1, len(self.centre) + len(self.form))))[0]
+        return self._curves(points, height, None)
 
-    def moved(self, change: Array, stations: Stations, widths: Range) -> Self:
-        """The bell after a `change` of its parameters, kept over the survey and to its scale."""
-        low, high, axes = stations.points.min(axis=0), stations.points.max(axis=0), len(self.centre)
-        extent, change = (high - low).max(), change / max(1, np.abs(change).max())
+    def moved(self, change: Array, centres: Array, widths: Range) -> Self:
+        """The bell after a `change` of its parameters, kept between the `centres` and `widths`."""
+        axes, change = len(self.centre), change / max(1, *abs(change))
         centre = self.centre + change[:axes] * self.widths[0]
-        limits = np.array([np.log(widths), [0.4, 2], [-0.3, 1.5], [-2, 2], [-2, 2]])
         form = self.form + change[axes:]
-        limits[0] += min(np.linalg.norm(form[3:]), 2)  # they are limits on the width across
-        form = form.clip(*limits[: len(form)].T)
-        return replace(self, centre=centre.clip(low - extent / 10, high + extent / 10), form=form)
+        limits = _FORMS[:, : len(form)].copy()
+        limits[:, 0] = np.log(widths) + min(math.hypot(*form[3:]), 2)  # on the width across
+        return type(self)(_within(centre, centres), _within(form, limits), self.ground, self.peak)
 
     def leaning(self) -> tuple[Array, Array]:
         """A weak prior that keeps the form ordinary: each parameter's precision and its offset."""
-        lead, kept = [0.0] * (len(self.centre) + 1), len(self.form) - 1
-        precision, usual = np.array([4, 8, 4, 4])[:kept], np.array([1.25, 0, 0, 0])[:kept]
-        return np.r_[lead, precision], np.r_[lead, self.form[1:] - usual]
+        lead, (_, power, *rest) = [0.0] * (len(self.centre) + 1), self.form.tolist()
+        precision = [4.0, 8.0, 4.0, 4.0][: 1 + len(rest)]
+        return np.array([*lead, *precision]), np.array([*lead, power - 1.25, *rest])
 
-    def _offsets(self, points: Array, changes: Array) -> tuple[list[Array], Array]:
-        """By axis, change and station, the offset in widths; and the form for each change."""
+    def _offsets(self, points: Array, changes: Array | None) -> tuple[list[Array], Array]:
+        """By axis, any change and station, the offset in widths; and the form for each change."""
+        if changes is None:
+            return list((points.T - self.centre[:, None]) * np.exp(-self.form[0])), self.form
         axes = len(self.centre)
         form = (self.form + changes[:, axes:]).T[:, :, None]
         shifts = changes[:, :axes].T[:, :, None] * self.widths[0]
         offsets = (points - self.centre).T[:, None, :] - shifts
         return list(offsets * np.exp(-form[0])), form
 
-    def _curves(self, points: Array, height: Array, changes: Array) -> Array:
+    def _curves(self, points: Array, height: Array, changes: Array | None) -> Array:
         offsets, (log_width, power, log_flatness, *stretches) = self._offsets(points, changes)
         squares, stretch = sum(offset**2 for offset in offsets), 0.0
         if stretches:
@@ -118,9 +121,14 @@ class Bell:
             stretch = np.hypot(a, b) + 1e-12
             skew = (a * (east**2 - north**2) + 2 * b * east * north) / stretch
             squares = np.abs(np.cosh(2 * stretch) * squares + np.sinh(2 * stretch) * skew)
-        lift = np.maximum(1 + (height - self.ground) * np.exp(stretch - log_width), 0.3)
+        rise = height - self.ground
+        lift = np.maximum(1 + rise * np.exp(stretch - log_width), 0.3) if rise.any() else 1.0
         flatness, fading = np.exp(log_flatness), np.maximum(2 * power - 1, 1)
         return (1 + (squares / lift**2) ** flatness) ** (-power / flatness) / lift**fading
+
+
+def _within(values: Array, limits: Array) -> Array:
+    return np.minimum(np.maximum(values, limits[0]), limits[1])
 
 
 class Step(Bell):
@@ -133,15 +141,15 @@ class Step(Bell):
     def across(self) -> Array:
         return np.array([np.cos(self.form[1]), np.sin(self.form[1])] if self.form[1:].size else [1])
 
-    def moved(self, change: Array, stations: Stations, widths: Range) -> Self:
+    def moved(self, change: Array, centres: Array, widths: Range) -> Self:
         angle = self.form[1:] + change[len(self.centre) + 1 :].clip(-0.3, 0.3)
-        moved = super().moved(change, stations, widths)
+        moved = super().moved(change, centres, widths)
         return replace(moved, form=np.r_[moved.form[0], angle])
 
     def leaning(self) -> tuple[Array, Array]:
         return (np.zeros(2 * len(self.centre)),) * 2
 
-    def _curves(self, points: Array, height: Array, changes: Array) -> Array:
+    def _curves(self, points: Array, height: Array, changes: Array | None) -> Array:
         offsets, (_, *angle) = self._offsets(points, changes)
         past = offsets[0] * np.cos(*angle) + offsets[1] * np.sin(*angle) if angle else offsets[0]
         return np.arctan(past) / np.pi
@@ -167,6 +175,8 @@ def fit_bells(bells: Sequence[Bell], stations: Stations, regional: Array, widths
     """
     points, height, g, spread = stations
     terms, weights = regional.shape[1], 1 / spread
+    margin = np.ptp(points, axis=0).max() / 10
+    centres = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
 
     def solve(trial: Sequence[Bell]) -> tuple[Array, Array]:
         design = np.column_stack([regional, *(bell.curve(points, height) for bell in trial)])
@@ -192,9 +202,8 @@ def fit_bells(bells: Sequence[Bell], stations: Stations, regional: Array, widths
         slopes = [peak * block[:, 1:] for peak, block in zip(peaks, blocks, strict=True)]
         linear = [regional, *(block[:, 0] for block in blocks)]
         design = np.column_stack([*slopes, *linear]) * (weights / scale)[:, None]
-        precision, offset = np.pad(
-            np.hstack([bell.leaning() for bell in bells]), [(0, 0), (0, terms + len(bells))]
-        )
+        leanings = [bell.leaning() for bell in bells]
+        precision, offset = np.concatenate([*leanings, np.zeros((2, terms + len(bells)))], axis=1)
         normal = design.T @ design + np.diag(precision + 1e-9)
         gradient = (residual * weights / scale) @ design - precision * offset
         damped = np.diag(
@@ -204,7 +213,7 @@ def fit_bells(bells: Sequence[Bell], stations: Stations, regional: Array, widths
         for _ in range(6):
             change = np.linalg.lstsq(normal + damping * damped, gradient)[0][: -terms - len(bells)]
             changes = change.reshape(len(bells), -1)
-            trial = [b.moved(c, stations, widths) for b, c in zip(bells, changes, strict=True)]
+            trial = [b.moved(c, centres, widths) for b, c in zip(bells, changes, strict=True)]
             found = solve(trial)
             if cost(trial, found[1]) < now:
                 bells, (peaks, residual), damping = trial, found, damping / 5

@@ -146,7 +146,7 @@ def _significant_series(u: Array, values: Array) -> list[Array]:
     count = values.shape[1]
     design = chebyshev.chebvander(u, min(_MOST_TERMS, count // 4))
     # One factorisation holds every shorter fit: its last column is what each term explains.
-    triangle = np.linalg.qr(np.dstack([design, values]), "r")
+    triangle = np.asarray(np.linalg.qr(np.dstack([design, values]), "r"))
     squares = np.cumsum(triangle[:, :0:-1, -1] ** 2, axis=1)[:, ::-1]
     criterion = count * np.log(squares + 1e-24) + np.arange(squares.shape[1]) * np.log(count)
     pivots = np.minimum.accumulate(abs(triangle.diagonal(0, 1, 2)[:, :-1]), axis=1)

@@ -49,24 +49,33 @@ def anomalies(
 def _table(surface: Callable[..., Array]) -> Array:
     """The integral times (x + z + R) / R², which is smooth and bounded over the unit square.
 
-    Rows are even steps of z / (z + R), and columns of x / (x + z + R).
+    Rows are even steps of z / (z + R), and columns of x / (x + z + R). Each cell has four numbers:
+    the value at its corner, the rise across it and down it, and the twist.
     """
     depth = np.linspace(0, 1, _ROWS + 1).clip(1e-7, 1 - 1e-7)[:, None]
     across = np.linspace(0, 1, _COLUMNS + 1).clip(0, 1 - 1e-7)
     offset, radius = across / (1 - across), 1 - depth
-    return (surface(offset, depth, radius) * (offset + 1) / radius**2).ravel()
+    values = surface(offset, depth, radius) * (offset + 1) / radius**2
+    down = np.diff(values, axis=0)
+    cells = values[:-1, :-1], np.diff(values[:-1]), down[:, :-1], np.diff(down)
+    return np.reshape(cells, (4, -1))
 
 
 def _look_up(surface: Callable[..., Array], distance: Array, depth: Array, radius: Array) -> Array:
-    table = _table(surface)
-    nearness = 1 / (distance + (depth + radius))
-    row = depth / (depth + radius) * (_ROWS - 1e-9)
-    column = distance * nearness * (_COLUMNS - 1e-9)
-    top, left = row.astype(np.intp), column.astype(np.intp)
+    """Bilinear interpolation, in place: the posterior spends much of its time here."""
+    nearness = (_COLUMNS - 1e-9) / (distance + (depth + radius))
+    row, column = depth / (depth + radius) * (_ROWS - 1e-9), distance * nearness
+    top, left = np.floor(row), np.floor(column)
     row -= top
     column -= left
-    corner = left + top * (_COLUMNS + 1)
-    upper, lower = table.take(corner), table[_COLUMNS + 1 :].take(corner)
-    upper += column * (table[1:].take(corner) - upper)
-    lower += column * (table[_COLUMNS + 2 :].take(corner) - lower)
-    return (upper + row * (lower - upper)) * nearness * radius**2
+    cell = (left + top * _COLUMNS).astype(np.intp)
+    value, across, down, twist = (part.take(cell, mode="clip") for part in _table(surface))
+    across *= column
+    value += across
+    twist *= column
+    down += twist
+    down *= row
+    value += down
+    value *= nearness
+    value *= radius**2 / (_COLUMNS - 1e-9)
+    return value

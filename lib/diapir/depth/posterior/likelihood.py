@@ -42,7 +42,7 @@ class Likelihood:
         if density is None:
             self._log_constant -= np.log(self._total + self._floor) / 2
         probes = self._whiten.mT @ np.concatenate([left, self._basis], axis=2)
-        self._probes = probes.transpose(1, 2, 0).reshape(self.size, -1)
+        self._probes = probes.transpose(2, 0, 1).reshape(-1, self.size)
 
     def __call__(self, shape: str, bodies: Geometry) -> Array:
         """The log-likelihood of each body, but for a constant that all shapes share."""
@@ -84,16 +84,18 @@ class Likelihood:
             curves = self.layout.curves(
                 shape, bodies.rows(slice(start, start + step)), places, height
             )
-            blocks.append(curves.reshape(len(curves), len(places) // self.size, self.size).mean(1))
+            nodes = curves.reshape(len(curves), len(places) // self.size, self.size)
+            blocks.append(curves if len(places) == self.size else nodes.mean(axis=1))
         return np.concatenate(blocks)
 
     def _fit(self, curves: Array) -> tuple[Array, Array, Array]:
         """By body and kind of error: the density, the curve's power, and the squares it leaves."""
         curves = curves - curves[:, :1]  # the trend takes any constant, and digits are saved
-        whole = self._noise.squares(curves)
-        products = (curves @ self._probes).reshape(-1, 1 + self._columns.shape[1], len(self._total))
-        match = products[:, 0]
-        power = np.maximum(whole - (products[:, 1:] ** 2).sum(axis=1), 1e-12 * whole + 1e-200)
+        # The bodies lie side by side in memory, since NumPy is slow along a short axis.
+        whole = np.asfortranarray(self._noise.squares(curves))
+        products = (self._probes @ curves.T).reshape(1 + self._columns.shape[1], *whole.T.shape)
+        match, along_trend = products[0].T, np.einsum("pkb,pkb->kb", products[1:], products[1:]).T
+        power = np.maximum(whole - along_trend, 1e-12 * whole + 1e-200)
         density = match / power if self.density is None else np.full_like(match, self.density)
         squares = self._total - density * (2 * match - density * power)
         return density, power, np.maximum(squares, 0) + self._floor

@@ -8,6 +8,7 @@ a mixture would be given too little weight by it. The mean of the fresh weights 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ _TRIES = 3
 _FREEDOM = 4  # of the Student distributions, whose tails reach what the last round missed
 _ELITE = 12  # for each dimension: the heaviest points, which count as 1 each in a fit
 _LEAF = 12  # weight that a component needs for its mean and covariance
+_BLOCK = 16_000  # values worked out at once: more would not stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,8 @@ def _adapt(
         # The heaviest points lie where too few were drawn. Levelling stops one from taking over.
         ceiling = np.partition(log_weights, -_ELITE * dimensions)[-_ELITE * dimensions]
         levelled = np.exp(np.minimum(log_weights - ceiling, 0))
-        proposals.append(_Mixture.fitted(points[levelled > 1e-3], levelled[levelled > 1e-3]))
+        kept = levelled > 1e-3
+        proposals.append(_Mixture.fitted(points.compress(kept, axis=0), levelled[kept]))
         if _effective_size(np.exp(log_weights - log_weights.max())) > enough:
             break
     # Wider copies of the last two reach the ends of a ridge, where the fits fall short.
@@ -104,19 +107,19 @@ def _effective_size(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights))
 
 
-def _leaves(points: Array, weights: Array, splits: int) -> list[tuple[float, Array, Array]]:
+def _leaves(
+    columns: Array, weights: Array, total: float, splits: int
+) -> list[tuple[float, Array, Array]]:
     """Weight, mean and covariance of pieces cut across the longest axis, to follow a bent ridge."""
-    total = weights.sum()
-    mean = weights @ points / total
-    centred = points - mean
-    covariance = (centred.T * weights) @ centred / total
-    side = centred[:, covariance.diagonal().argmax()] > 0
-    if splits and min(weights[side].sum(), weights[~side].sum()) > _LEAF:
-        return [
-            leaf
-            for half in (side, ~side)
-            for leaf in _leaves(points[half], weights[half], splits - 1)
-        ]
+    mean = columns.dot(weights) / total
+    centred = columns - mean[:, None]
+    covariance = (centred * weights).dot(centred.T) / total
+    if splits and total > 2 * _LEAF:
+        side = centred[covariance.diagonal().argmax()] > 0
+        first, second = weights[side], weights[~side]
+        if min(one := first.sum(), other := second.sum()) > _LEAF:
+            front = _leaves(columns.compress(side, axis=1), first, one, splits - 1)
+            return front + _leaves(columns.compress(~side, axis=1), second, other, splits - 1)
     return [(total, mean, covariance)]
 
 
@@ -130,7 +133,7 @@ class _Mixture:
 
     @classmethod
     def fitted(cls, points: Array, weights: Array) -> "_Mixture":
-        leaves = _leaves(points, weights, splits=5)
+        leaves = _leaves(points.T.copy(), weights, weights.sum(), splits=5)
         shares, means, covariances = (np.array(column) for column in zip(*leaves, strict=True))
         counts = np.ceil(_BATCH * shares / shares.sum()).astype(np.intp)
         return cls(counts, means, 1.2 * covariances + 1e-12 * np.eye(points.shape[1]))
@@ -140,19 +143,23 @@ class _Mixture:
         parts = zip(*((m.counts, m.means, m.covariances) for m in mixtures), strict=True)
         return cls(*(np.concatenate(part) for part in parts))
 
+    @cached_property
+    def _roots(self) -> Array:
+        return np.asarray(np.linalg.cholesky(self.covariances), dtype=np.float64)
+
     def draw(self, rng: np.random.Generator) -> Array:
         """One round of points, less those outside the cube, which have no weight."""
         which = np.repeat(np.arange(len(self.counts)), self.counts)
         steps = rng.standard_normal((len(which), self.means.shape[1]))
         steps /= np.sqrt(rng.chisquare(_FREEDOM, (len(which), 1)) / _FREEDOM)
-        roots = np.linalg.cholesky(self.covariances)
-        points = self.means[which] + np.einsum("nij,nj->ni", roots[which], steps)
-        return points[((points > 0) & (points < 1)).all(axis=1)]
+        points = np.einsum("nij,nj->ni", self._roots.take(which, axis=0), steps)
+        points += self.means.take(which, axis=0)
+        return points.compress(((points > 0) & (points < 1)).T.copy().all(axis=0), axis=0)
 
     def density(self, points: Array) -> Array:
         """The expected number of draws in a unit of volume, at each point."""
         count, dimensions = self.means.shape
-        whiten = np.linalg.inv(np.linalg.cholesky(self.covariances))
+        whiten = np.linalg.inv(self._roots)
         power = (_FREEDOM + dimensions) / 2
         scale = math.gamma(power) / math.gamma(_FREEDOM / 2)
         scale /= (_FREEDOM * math.pi) ** (dimensions / 2)
@@ -160,9 +167,31 @@ class _Mixture:
         # With a 1 added to each point, 1 + distance² / freedom is one matrix product for them all.
         origin = self.means[-1]  # close to the narrowest components, which need the digits
         affine = np.concatenate([whiten, whiten @ (origin - self.means)[:, :, None]], axis=2)
-        forms = (affine.mT @ affine).reshape(count, -1) / _FREEDOM
-        forms[:, -1] += 1
-        rows = np.column_stack([points - origin, np.ones(len(points))])
-        products = (rows[:, :, None] * rows[:, None, :]).reshape(len(points), forms.shape[1])
-        nearness = 1 / (products @ forms.T)
-        return (nearness * nearness * nearness * nearness ** (power - 3)) @ heights
+        forms = affine.mT @ affine / _FREEDOM
+        forms[:, -1, -1] += 1
+        rows = np.ones((dimensions + 1, len(points)))
+        rows[:-1] = points.T - origin[:, None]
+        i, j = _pairs(dimensions + 1)
+        forms, found, step = (
+            forms[:, i, j] * (2 - (i == j)),
+            np.empty(len(points)),
+            _BLOCK // count + 1,
+        )
+        products = rows[i] * rows[j]
+        for start in range(0, len(points), step):
+            block = slice(start, start + step)
+            found[block] = heights @ _inverse_power(forms @ products[:, block], power)
+        return found
+
+
+@cache
+def _pairs(size: int) -> tuple[NDArray[np.intp], ...]:
+    return np.triu_indices(size)
+
+
+def _inverse_power(values: Array, power: float) -> Array:
+    """`values` to the minus `power`, a whole or half number above 2. `**` is many times slower."""
+    result = values * (np.sqrt(values) if power % 1 else values)
+    for _ in range(math.ceil(power) - 2):
+        result *= values
+    return np.divide(1, result, out=result)
