@@ -44,3 +44,13 @@ def test_many_outputs_take_the_same_path_without_the_jacobian(monkeypatch):
         settings = levenberg.Settings(max_epochs=4)
         paths.append(train(INPUTS[:, :5], CAUSES, 4, restarts=1, settings=settings).descent.path)
     np.testing.assert_allclose(*paths, atol=1e-7)
+
+
+def test_leaving_hopeless_steps_unfinished_changes_nothing(monkeypatch):
+    monkeypatch.setattr(levenberg, "_MANY", 0)
+    paths = []
+    for hopeless in (levenberg._HOPELESS, np.inf):
+        monkeypatch.setattr(levenberg, "_HOPELESS", hopeless)
+        settings = levenberg.Settings(max_epochs=25)
+        paths.append(train(INPUTS, CAUSES, 4, restarts=1, settings=settings).descent.path)
+    assert np.array_equal(*paths)

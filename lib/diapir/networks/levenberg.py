@@ -15,6 +15,7 @@ from diapir.units import Array
 _MU_FLOOR = 1e-20  # keeps μ from underflowing to zero, which no factor could raise again
 _LARGE = 200  # weights above which the smaller of the two normal systems is worth choosing
 _MANY = 700  # errors above which even the smaller system is slow to factorise
+_HOPELESS = 1.3  # a rough step that multiplies the error by so much is not worth finishing
 
 Step = Callable[[float], Array | None]
 
@@ -79,7 +80,10 @@ def descend(
     def watch(weights: Array, error: float) -> float:
         return evaluate(held_out, weights, held_targets)[0] if len(held_targets) else error
 
-    linearise = _quickest(perceptron, x)
+    def hopeless(change: Array) -> bool:
+        return evaluate(there, weights - change, targets)[0] > _HOPELESS * error
+
+    linearise = _quickest(perceptron, x, hopeless)
     per_mu = cut if settings.mean_damping else 1
 
     error, errors = evaluate(here, weights, targets)
@@ -117,13 +121,14 @@ def descend(
     return stopped("maximum epochs")
 
 
+Judge = Callable[[Array], bool]
 Linearisation = Callable[[Activity, Array], tuple[Array, Step]]
 
 
-def _quickest(perceptron: Perceptron, x: Array) -> Linearisation:
+def _quickest(perceptron: Perceptron, x: Array, hopeless: Judge) -> Linearisation:
     """Of three ways to the same step, the one that suits this network and so many samples."""
     if perceptron.size > max(len(x) * perceptron.outputs, _LARGE):
-        return _in_sample_space(perceptron, x)
+        return _in_sample_space(perceptron, x, hopeless)
     if perceptron.size > _LARGE and perceptron.outputs > 2 and len(perceptron.widths) == 3:
         return _in_weight_space_factored
     return _in_weight_space
@@ -164,7 +169,7 @@ def _in_weight_space_factored(activity: Activity, errors: Array) -> tuple[Array,
     return gradient, step
 
 
-def _in_sample_space(perceptron: Perceptron, x: Array) -> Linearisation:
+def _in_sample_space(perceptron: Perceptron, x: Array, hopeless: Judge) -> Linearisation:
     """The same step as Jᵀ(JJᵀ + μI)⁻¹ e, for more weights than errors. J is never formed.
 
     A hidden layer's part of JJᵀ is (activity · activity)(sensitivity · sensitivity); the output
@@ -172,7 +177,7 @@ def _in_sample_space(perceptron: Perceptron, x: Array) -> Linearisation:
     """
     samples, outputs = len(x), perceptron.outputs
     many = samples * outputs > _MANY and len(perceptron.widths) == 3
-    wide = WideSystem(x) if many else None
+    wide = WideSystem(x, hopeless) if many else None
 
     def linearise(activity: Activity, errors: Array) -> tuple[Array, Step]:
         @cache

@@ -3,11 +3,12 @@
 Turned to the inputs' principal components, most rows of JᵀJ are far smaller than μ. The system
 of the other rows is small, and solving it, even in single precision, brings conjugate gradients to
 the full step in a few dozen iterations. Nothing is left out: they run in double precision on the
-whole system, until the step is as exact as a direct solution would be.
+whole system, until the step is as exact as a direct solution would be. Only a step that is plainly
+going to be refused is left unfinished.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg.blas import get_blas_funcs, strsv
@@ -18,12 +19,17 @@ from diapir.units import Array
 
 _LEADING = 15.0  # a component leads if its part of JᵀJ can exceed μ this many times
 _TOLERANCE = 1e-8  # of the step: rounding costs a direct solution as much at a small μ
+_ROUGH = 0.02  # of the step: close enough to see that it is hopeless
 
 
 class WideSystem:
-    """(JᵀJ + μI) step = Jᵀe for one hidden layer, on inputs `x` that come from `with_ones`."""
+    """(JᵀJ + μI) step = Jᵀe for one hidden layer, on inputs `x` that come from `with_ones`.
 
-    def __init__(self, x: Array) -> None:
+    `hopeless` says whether a step makes the network far worse.
+    """
+
+    def __init__(self, x: Array, hopeless: Callable[[Array], bool] = lambda _: False) -> None:
+        self._hopeless = hopeless
         left, self._strengths, self._axes = np.linalg.svd(x, full_matrices=False)
         self._scores = np.ascontiguousarray((left * self._strengths).T)
 
@@ -61,28 +67,34 @@ class WideSystem:
             rest = (vector[lead:].reshape(-1, neurons) @ turn / lesser) @ turn.T
             return np.concatenate([leading, rest.ravel()])
 
-        gradient = transposed(errors.reshape(outputs, -1))
-        if (solution := _conjugate_gradients(damped, nearly_inverse, gradient)) is None:
-            return None
-        first = self._axes.T @ solution[cut:].reshape(-1, neurons)
-        return np.concatenate([first.ravel(), solution[:cut]])
+        def in_order(solution: Array) -> Array:
+            first = self._axes.T @ solution[cut:].reshape(-1, neurons)
+            return np.concatenate([first.ravel(), solution[:cut]])
+
+        gradient, judged = transposed(errors.reshape(outputs, -1)), False
+        for solution, error in _conjugate_gradients(damped, nearly_inverse, gradient):
+            size, doubt = solution @ solution, error @ error
+            if doubt <= _TOLERANCE**2 * size:
+                return in_order(solution)
+            if not judged and doubt <= _ROUGH**2 * size:
+                judged = True
+                if self._hopeless(rough := in_order(solution)):
+                    return rough
+        return None
 
 
 def _conjugate_gradients(
     times: Callable[[Array], Array], nearly_inverse: Callable[[Array], Array], right: Array
-) -> Array | None:
-    """SciPy's `cg` stops on the residual. This stops on the error that the residual implies."""
+) -> Iterator[tuple[Array, Array]]:
+    """Ever better solutions, each with an estimate of its error, which SciPy's `cg` withholds."""
     solution, residual, direction, before = 0 * right, right, 0 * right, math.inf
     for _ in range(200):
-        error = nearly_inverse(residual)
-        if error @ error <= _TOLERANCE**2 * (solution @ solution):
-            return solution
+        yield solution, (error := nearly_inverse(residual))
         now = float(residual @ error)
         direction, before = error + now / before * direction, now
         product = times(direction)
         length = now / (direction @ product)
         solution, residual = solution + length * direction, residual - length * product
-    return None
 
 
 def normal_matrix(inputs: Array, slope: Array, hidden: Array, output: Array) -> Array:
