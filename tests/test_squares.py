@@ -21,7 +21,7 @@ def slopes(p, rows):
 
 
 def test_each_problem_ends_where_scipy_ends():
-    found = least_squares_each(residuals, slopes, np.ones((30, 2)), BOUNDS, 1e-13, 100)
+    found, _ = least_squares_each(residuals, slopes, np.ones((30, 2)), BOUNDS, 1e-13, 100)
     close = {"bounds": BOUNDS, "ftol": 1e-14, "xtol": 1e-14, "gtol": 1e-14}
     for row, own in enumerate(found):
         best = least_squares(lambda p, row=row: residuals(p[None], [row])[0], [1, 1], **close)
@@ -29,5 +29,6 @@ def test_each_problem_ends_where_scipy_ends():
 
 
 def test_one_evaluation_leaves_the_start_within_its_bounds():
-    found = least_squares_each(residuals, slopes, np.array([[1.0, 9.0]]), BOUNDS, 1e-9, 1)
+    found, normal = least_squares_each(residuals, slopes, np.array([[1.0, 9.0]]), BOUNDS, 1e-9, 1)
     assert found.tolist() == [[1, 2]]
+    assert normal == pytest.approx(slopes(found, [0]) @ slopes(found, [0]).mT)

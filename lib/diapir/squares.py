@@ -21,8 +21,8 @@ def least_squares_each(
     bounds: tuple[ArrayLike, ArrayLike],
     tolerance: float,
     steps: int,
-) -> Array:
-    """The parameters that Levenberg-Marquardt finds from each row of `starts`.
+) -> tuple[Array, Array]:
+    """The parameters that Levenberg-Marquardt finds from each row of `starts`, and each last JᵀJ.
 
     `residuals` gives a row for each problem, and `slopes` its derivatives by parameter and
     residual. A problem ends when a step promises to take less than `tolerance` of its sum of
@@ -32,11 +32,13 @@ def least_squares_each(
     points, going, identity = starts.clip(low, high), np.arange(count), np.eye(size)
     left, damping, moved = residuals(points, going), np.full(count, 1e-3), going
     normals, gradients = np.empty((count, size, size)), np.empty((count, size))
-    for _ in range(steps - 1):
+    for evaluated in range(1, steps + 1):
         if len(moved):
             slope = slopes(points[moved], moved)
             normals[moved] = slope @ slope.mT
             gradients[moved] = (slope @ left[moved, :, None])[:, :, 0]
+        if evaluated == steps:
+            break
         here, normal, gradient = points[going], normals[going], gradients[going]
         free = np.where(gradient > 0, here > low, here < high)  # the rest are pressed to a bound
         extra = damping[going, None] * normal.diagonal(0, 1, 2) + 1e-30
@@ -52,4 +54,4 @@ def least_squares_each(
         going, moved = going[unsettled], going[unsettled & better]
         if not len(going):
             break
-    return points
+    return points, normals

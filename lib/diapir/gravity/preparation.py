@@ -137,7 +137,7 @@ def _fit_bells(x: Array, g: Array, basis: Array) -> tuple[Array, Array, Array, A
     best = ((anomaly @ trials.T) ** 2 / np.vecdot(trials, trials)).argmax(axis=1)
     starts = np.column_stack([centres.flat[best], np.log(widths.flat[best]), np.ones(len(g))])
     bounds = [-1, np.log(0.99 * narrowest), _POWERS[0]], [1, np.log(4), _POWERS[1]]
-    p = least_squares_each(residuals, slopes, starts, bounds, tolerance=1e-9, steps=300)
+    p, _ = least_squares_each(residuals, slopes, starts, bounds, tolerance=1e-9, steps=300)
     return p[:, :1], np.exp(p[:, 1:2]), p[:, 2:], multiple(detrended(bells(p)), anomaly)
 
 

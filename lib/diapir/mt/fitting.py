@@ -38,15 +38,20 @@ def polish(start: Array, data: Array, forward: Forward, noise: float, steps: int
     It minimises Σ (residual / noise)² + Σ (distance from mid-range / its deviation)². The second
     sum keeps a parameter that the data cannot hold from running to the end of its range.
     """
-    model = polish_all(np.asarray(start)[None], data[None], forward, noise, steps)[0]
-    slopes = _slopes(_units(model)[None], forward)[0]
-    return Polished(model, _deviation(slopes[:, ~np.isnan(levelled(data)).ravel()] / noise))
+    (unit,), (information,) = _fit(np.asarray(start)[None], data[None], forward, noise, steps)
+    return Polished(_models(unit), _deviation(information))
 
 
 def polish_all(
     starts: Array, data: Array, forward: Forward, noise: float, steps: int = 30
 ) -> Array:
     """The model that `polish` finds for each survey in `data`, in far less time for many."""
+    return _models(_fit(starts, data, forward, noise, steps)[0])
+
+
+def _fit(
+    starts: Array, data: Array, forward: Forward, noise: float, steps: int
+) -> tuple[Array, Array]:
     observed = levelled(data).reshape(len(data), -1)
     weights, observed = ~np.isnan(observed) / noise, np.nan_to_num(observed)
 
@@ -58,7 +63,7 @@ def polish_all(
         prior = np.tile(np.eye(len(LOW)) / UNIFORM, (len(rows), 1, 1))
         return np.dstack([_slopes(units, forward) * weights[rows, None], prior])
 
-    return _models(least_squares_each(residuals, slopes, _units(starts), (0, 1), 2e-3, steps))
+    return least_squares_each(residuals, slopes, _units(starts), (0, 1), 2e-3, steps)
 
 
 def resolution(model: Array, forward: Forward, noise: float) -> Array:
@@ -66,7 +71,8 @@ def resolution(model: Array, forward: Forward, noise: float) -> Array:
 
     The data are linearised at `model`. A parameter that they cannot hold keeps `UNIFORM`.
     """
-    return _deviation(_slopes(_units(model)[None], forward)[0] / noise)
+    slopes = _slopes(_units(model)[None], forward)[0] / noise
+    return _deviation(slopes @ slopes.T + np.eye(len(model)) / UNIFORM**2)
 
 
 def _slopes(units: Array, forward: Forward) -> Array:
@@ -78,8 +84,8 @@ def _slopes(units: Array, forward: Forward) -> Array:
     return (data[:, 1:] - data[:, :1]) / steps[:, :, None]
 
 
-def _deviation(slopes: Array) -> Array:
-    return np.sqrt(np.linalg.inv(slopes @ slopes.T + np.eye(len(slopes)) / UNIFORM**2).diagonal())
+def _deviation(information: Array) -> Array:
+    return np.sqrt(np.linalg.inv(information).diagonal())
 
 
 def _units(models: Array) -> Array:
