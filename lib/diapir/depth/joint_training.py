@@ -128,8 +128,15 @@ def train(profiles: int, seed: int = 0, report: Callable[[int, float], None] | N
     rate = keras.optimizers.schedules.CosineDecay(
         1e-4, steps - steps // 50, warmup_target=5e-3, warmup_steps=steps // 50
     )
+    optimiser = keras.optimizers.Muon(weight_decay=0.02, exclude_layers=["head_"], ns_steps=4)
+
+    def set_rate(*_: Any, **__: Any) -> None:
+        """Given the schedule itself, Muon would trace it anew for every array of weights."""
+        optimiser.learning_rate.assign(rate(optimiser.iterations))
+
+    schedule = keras.callbacks.LambdaCallback(on_train_batch_begin=set_rate)
     twin.compile(
-        keras.optimizers.Muon(rate, weight_decay=0.02, exclude_layers=["head_"], ns_steps=4),
+        optimiser,
         {
             "probability": "sparse_categorical_crossentropy",
             "log_depth": _pinball,
@@ -140,7 +147,7 @@ def train(profiles: int, seed: int = 0, report: Callable[[int, float], None] | N
     )
     for seen in range(0, profiles, _ROUND):
         inputs, targets = examples(rng, min(_ROUND, profiles - seen))
-        history = twin.fit(inputs, targets, batch_size=batch, verbose=0)
+        history = twin.fit(inputs, targets, batch_size=batch, verbose=0, callbacks=[schedule])
         if report:
             report(seen + len(inputs), history.history["loss"][0])
     model = build()
