@@ -111,14 +111,19 @@ $(BIN)/pip:
 	  echo "diapir needs TensorFlow, which has no current release for Intel Macs. Use Linux, in a container if need be."; \
 	  echo "On Apple silicon, $(PYTHON) is an Intel build: name an arm64 one, as in: make PYTHON=/opt/homebrew/bin/python3.12"; exit 1; } >&2
 	@echo "Making .venv."
-	@$(PYTHON) -m venv .venv
+	@$(PYTHON) tools/make_venv.py
 
 $(BIN)/uv: | $(BIN)/pip
 	@$(GET_UV)
 
+# While the first `diapir run` starts on one core, the other compiles what every kernel imports.
+FIRST :=
+COMPILE = $(BIN)/python -c 'import diapir.workbook.chapter, scipy.optimize' >/dev/null 2>&1 &
+
 $(READY): requirements.lock pyproject.toml | $(BIN)/pip
 	@echo "Installing what the chapters need. TensorFlow is most of it."
 	$(call install)
+	@$(eval FIRST := $(COMPILE))
 
 $(LIGHT)/ready: requirements.lock requirements-light.txt
 	@echo "Making $(LIGHT)."
@@ -137,7 +142,7 @@ $(READY)-%: $(READY)
 # Each chapter that is out of date puts its name on a list, and one `diapir run` then takes them all.
 DUE :=
 RUN = DIAPIR_MAKE_STAMPS=$(MADE) $(BIN)/diapir run $(DUE) -p output_dir $(OUTPUT) $(OPTIONS)
-RUN_DUE = $(if $(DUE),$(RUN)$(eval DUE :=),:)
+RUN_DUE = $(if $(DUE),$(FIRST) $(RUN)$(eval DUE :=)$(eval FIRST :=),:)
 
 chapters: $(STAMPS)
 	@$(RUN_DUE)

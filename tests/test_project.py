@@ -213,6 +213,13 @@ def test_uv_is_given_the_index_that_pip_is_set_up_for(repository, tmp_path):
     assert given(UV_DEFAULT_INDEX="file:///own").startswith("file:///own|")
 
 
+def test_the_new_environment_has_a_pip_of_its_own(repository, tmp_path):
+    folder = tmp_path / "with a space"
+    folder.mkdir()
+    run(sys.executable, repository / "tools" / "make_venv.py", cwd=folder)
+    assert str(folder / ".venv") in run(folder / ".venv" / "bin" / "pip", "--version")
+
+
 def test_make_lets_python_keep_its_bytecode(make, tmp_path):
     script(tmp_path / ".venv/bin/pip", "")
     script(tmp_path / ".venv/bin/python", 'echo "$2 <$PYTHONDONTWRITEBYTECODE>"')
