@@ -63,7 +63,7 @@ def _fit(
         prior = np.tile(np.eye(len(LOW)) / UNIFORM, (len(rows), 1, 1))
         return np.dstack([_slopes(units, forward) * weights[rows, None], prior])
 
-    return least_squares_each(residuals, slopes, _units(starts), (0, 1), 2e-3, steps)
+    return least_squares_each(residuals, slopes, _units(starts), (0, 1), 1e-3, steps)
 
 
 def resolution(model: Array, forward: Forward, noise: float) -> Array:
