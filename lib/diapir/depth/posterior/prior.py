@@ -153,4 +153,4 @@ def _between(bounds: Range, fraction: Array) -> Array:
 
 
 def _log_between(bounds: Range, fraction: Array) -> Array:
-    return bounds[0] * (bounds[1] / bounds[0]) ** fraction
+    return bounds[0] * np.exp(math.log(bounds[1] / bounds[0]) * fraction)
