@@ -62,7 +62,9 @@ def _section(module: ModuleType, rule: str, names: list[str]) -> Iterator[str]:
     for name, value in values.items():
         if inspect.isclass(value):  # one that `diapir` also offers is indexed there
             again = module is not diapir and name in diapir.__all__
-            yield f".. autoclass:: {name}\n   :members:" + "\n   :no-index:" * again
+            ours = all(base.__module__.startswith("diapir.") for base in value.__mro__[:-1])
+            options = ["members", *["inherited-members"] * ours, *["no-index"] * again]
+            yield f".. autoclass:: {name}" + "".join(f"\n   :{each}:" for each in options)
         elif callable(value):
             yield f".. autofunction:: {name}"
     constants = [n for n, v in values.items() if not callable(v) and not inspect.ismodule(v)]

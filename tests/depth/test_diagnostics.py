@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from diapir import DiapirError, Profile, Sphere, VerticalCylinder
 from diapir.depth import benchmark, posterior
-from diapir.depth.diagnostics import Bump, correlation_span, diagnose, polynomials, strongest_bump
+from diapir.depth.diagnostics import diagnose
 from diapir.depth.estimate import fit_amplitude
+from diapir.depth.structure import Bump, correlation_span, polynomials, strongest_bump
 from diapir.gravity.bodies import SHAPES
 
 X = np.linspace(0, 10_000, 51)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from diapir.depth.diagnostics import polynomials, strongest_bump, without
+from diapir.depth.structure import polynomials, strongest_bump, without
 from diapir.errors import Caveat, DiapirError, require_number
 from diapir.gravity.bells import Bell
 from diapir.gravity.bodies import Body

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from diapir.depth.diagnostics import SMOOTH, correlation_span, even_starts, run_means
 from diapir.depth.estimate import Estimate, Interval, ShapeEstimate, fit_amplitude, require_density
 from diapir.depth.joint_fit import USUAL_RATIO, Bodies, Lines, shaped
 from diapir.depth.joint_range import FIRST_NAME, MODEL_NAME, RANGES, Range, unfamiliar
+from diapir.depth.structure import SMOOTH, correlation_span, even_starts, run_means
 from diapir.errors import Caveat, DiapirError, require_choice
 from diapir.gravity.bodies import SHAPES, Body, RootedBody, spoken
 from diapir.gravity.profile import Profile

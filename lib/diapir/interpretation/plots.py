@@ -1,6 +1,6 @@
 """The one figure of a report, for a profile or for a map."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,10 +13,8 @@ from diapir.gravity.maps import GravityMap
 from diapir.gravity.profile import Profile
 from diapir.interpretation import panels, wording
 from diapir.interpretation.panels import dots, drawn
+from diapir.interpretation.result import Result
 from diapir.units import LENGTH, Array
-
-if TYPE_CHECKING:
-    from diapir.interpretation.report import Report
 
 _RIVAL = 0.05  # the probability from which a shape is drawn among the rivals
 _REACH = 6  # a map's section ends at so many half-widths of the anomaly
@@ -38,7 +36,7 @@ def stations(survey: Profile | GravityMap) -> Figure:
     return figure
 
 
-def report_figure(report: "Report") -> Figure:
+def report_figure(report: Result) -> Figure:
     """The data and the fit, the residual, a section with the body or its rivals, and the depths."""
     summary, data = report.to_dict(), report.data
     bodies, doubt = _bodies(report, summary)
@@ -95,7 +93,7 @@ def report_figure(report: "Report") -> Figure:
     return figure
 
 
-def _bodies(report: "Report", summary: wording.Summary) -> tuple[list[Body], str]:
+def _bodies(report: Result, summary: wording.Summary) -> tuple[list[Body], str]:
     """What the section shows, and what the data do not hold of it."""
     if not report.has_body or report.estimate.body is None:
         return [], ""
@@ -112,7 +110,7 @@ def _bodies(report: "Report", summary: wording.Summary) -> tuple[list[Body], str
 
 
 def _draw_line(
-    fit: Axes, below: Axes, report: "Report", data: Profile, metres: float, label: str, colour: str
+    fit: Axes, below: Axes, report: Result, data: Profile, metres: float, label: str, colour: str
 ) -> None:
     estimate, shown = report.estimate, drawn(len(data.x))
     x = data.x[shown] / metres
@@ -152,11 +150,11 @@ def _draw_line(
         axes.ticklabel_format(useOffset=False)
 
 
-def _residual(report: "Report") -> Array:
+def _residual(report: Result) -> Array:
     return report.data.g - (report.estimate.fitted if report.has_body else report.estimate.regional)
 
 
-def _draw_maps(data: Axes, left: Axes, report: "Report", survey: GravityMap) -> None:
+def _draw_maps(data: Axes, left: Axes, report: Result, survey: GravityMap) -> None:
     """The readings and the residual, with each anomaly by its number."""
     residual = _residual(report)
     limit = np.quantile(np.abs(residual), 0.995) or 1.0
@@ -184,7 +182,7 @@ def _draw_maps(data: Axes, left: Axes, report: "Report", survey: GravityMap) -> 
         data.plot(*report.set_aside[:, :2].T / metres, "x", color=style.RED, label="set aside")
 
 
-def _offsets(report: "Report", survey: GravityMap) -> Array:
+def _offsets(report: Result, survey: GravityMap) -> Array:
     """Each station's distance from the body, negative on the side where the line starts."""
     offsets = survey.traverse.local(survey.points) - survey.traverse.local(report.place)
     if "strike_deg" not in report.estimate.details:
@@ -193,7 +191,7 @@ def _offsets(report: "Report", survey: GravityMap) -> Array:
     return offsets @ [np.sin(angle), -np.cos(angle)]
 
 
-def _reach(report: "Report", offsets: Array) -> float:
+def _reach(report: Result, offsets: Array) -> float:
     height = np.abs(report.estimate.fitted - report.estimate.regional)
     half_width = max(np.abs(offsets[height >= height.max() / 2]).max(), report.depth)
     return min(np.abs(offsets).max(), _REACH * half_width if report.has_body else np.inf)
@@ -201,7 +199,7 @@ def _reach(report: "Report", offsets: Array) -> float:
 
 def _draw_across(
     axes: Axes,
-    report: "Report",
+    report: Result,
     offsets: Array,
     ends: Array,
     metres: float,

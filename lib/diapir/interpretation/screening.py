@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from diapir.depth.diagnostics import without
+from diapir.depth.structure import without
 from diapir.errors import Caveat, DiapirError, require_finite
 from diapir.gravity.bells import regional_terms
 from diapir.gravity.maps import GravityMap

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
 from diapir.gravity.bodies import SHAPES, Body
-from diapir.gravity.preparation import prepare
+from diapir.gravity.preparation import prepare_all
 from diapir.gravity.profile import Profile
 from diapir.thesis.model_sets import DENSITY, DEPTH, RADIUS, model_table, surveys
 from diapir.thesis.plans import Recipe
@@ -52,7 +52,7 @@ def surveyed_features(
         Profile(p.x, p.g + bend * abs(e.g).max() * (x / x[-1]) ** 2)
         for p, e in zip(straight, exact, strict=True)
     )
-    return surveyed.measure_prepared(*map(prepare, bent)).set_index(models.index)
+    return surveyed.measure_prepared(*prepare_all(bent)).set_index(models.index)
 
 
 def depth_error(stages: Sequence[Stage], measured: pd.DataFrame, models: pd.DataFrame) -> float:

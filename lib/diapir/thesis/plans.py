@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from diapir.errors import DiapirError, require_choice, require_finite
-from diapir.gravity.preparation import Prepared, prepare
+from diapir.gravity.preparation import Prepared, prepare_all
 from diapir.gravity.profile import Profile
 from diapir.networks.levenberg import Settings
 from diapir.networks.training import Seed
@@ -242,7 +242,9 @@ class Recipe:
         if self.noise or self._ranges:
             curves = (self.make_body(model).gravity(x) for model in models.to_dict("records"))
             noisy = (g + abs(g).max() * (self.noise * rng.standard_normal(len(x))) for g in curves)
-            measured = self.measure_prepared(*(prepare(Profile(x, g), self.trend) for g in noisy))
+            measured = self.measure_prepared(
+                *prepare_all((Profile(x, g) for g in noisy), self.trend)
+            )
         else:
             flanks = abs(anomalies(models, self.distances, self.stem_length))
             measured = self._features(

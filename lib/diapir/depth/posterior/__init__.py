@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from diapir.depth.diagnostics import SMOOTH, Bump, correlation_span, strongest_bump, without
 from diapir.depth.estimate import Estimate, require_density
 from diapir.depth.posterior.likelihood import Likelihood
 from diapir.depth.posterior.noise import along_line, over_area
@@ -10,6 +9,7 @@ from diapir.depth.posterior.prior import Prior, Space
 from diapir.depth.posterior.sampler import Sample, sample
 from diapir.depth.posterior.stations import Cells, Layout, patches, runs
 from diapir.depth.posterior.summary import summarise, typical_fit
+from diapir.depth.structure import SMOOTH, Bump, correlation_span, strongest_bump, without
 from diapir.errors import DiapirError, require_choice, require_whole
 from diapir.gravity.bodies import SHAPES
 from diapir.gravity.maps import GravityMap

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from diapir.depth.diagnostics import Bump, even_starts, without
+from diapir.depth.structure import Bump, even_starts, without
 from diapir.gravity.bells import regional_terms
 from diapir.gravity.maps import GravityMap
 from diapir.gravity.profile import Profile
