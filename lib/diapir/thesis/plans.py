@@ -242,9 +242,8 @@ class Recipe:
         if self.noise or self._ranges:
             curves = (self.make_body(model).gravity(x) for model in models.to_dict("records"))
             noisy = (g + abs(g).max() * (self.noise * rng.standard_normal(len(x))) for g in curves)
-            measured = self.measure_prepared(
-                *prepare_all((Profile(x, g) for g in noisy), self.trend)
-            )
+            surveys = prepare_all((Profile(x, g) for g in noisy), self.trend)
+            measured = self.measure_prepared(*surveys)
         else:
             flanks = abs(anomalies(models, self.distances, self.stem_length))
             measured = self._features(

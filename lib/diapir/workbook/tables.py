@@ -1,5 +1,6 @@
 """A table for people: headings with units and sensible digits, as LaTeX, Markdown or CSV."""
 
+import math
 import re
 import textwrap
 import unicodedata
@@ -62,7 +63,7 @@ def _texts(cells: list[Any]) -> list[str]:
     """Numbers get four digits of the largest, and more just under 1, where R's digits begin."""
 
     def is_number(cell: Any) -> bool:
-        return isinstance(cell, Real) and not isinstance(cell, bool) and bool(np.isfinite(cell))
+        return isinstance(cell, Real) and not isinstance(cell, bool) and math.isfinite(cell)
 
     sizes = [abs(cell) for cell in cells if is_number(cell) and cell] or [1]
     places = int(np.clip(3 - np.floor(np.log10(max(sizes))), 0, 12))
