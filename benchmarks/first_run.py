@@ -1,4 +1,4 @@
-"""A new user's first `make`, in a fresh clone with cold caches, beside that of release 0.1.
+"""A new user's first `make`, in a fresh clone with cold caches, beside that of release 0.2.
 
 It needs a git checkout and the package index. Name other commits as arguments to time those.
 """
@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "7a07235"
+LAST_RELEASE = "9fbcf49"
 
 
 def first_make(commit: str, folder: Path) -> dict[str, float]:
@@ -41,7 +41,7 @@ def first_make(commit: str, folder: Path) -> dict[str, float]:
 
 def main() -> None:
     times = []
-    for commit in sys.argv[1:] or [FIRST_RELEASE, "HEAD"]:
+    for commit in sys.argv[1:] or [LAST_RELEASE, "HEAD"]:
         with tempfile.TemporaryDirectory() as folder:
             figures = first_make(commit, Path(folder))
         print(f"{commit}:", ", ".join(f"{n:.0f} {name}" for name, n in figures.items()), flush=True)
