@@ -23,16 +23,18 @@ def least_squares_each(
     bounds: tuple[ArrayLike, ArrayLike],
     tolerance: float,
     steps: int,
+    near: bool = False,
 ) -> tuple[Array, Array]:
     """The parameters that Levenberg-Marquardt finds from each row of `starts`, and each last JᵀJ.
 
     `residuals` gives a row for each problem, and `slopes` its derivatives by parameter and
     residual. A problem ends when a step promises to take less than `tolerance` of its sum of
     squares, or when it has been evaluated `steps` times. Scale the parameters to order 1.
+    Starts that are `near` their minima are hardly damped.
     """
     (count, size), (low, high) = starts.shape, map(np.asarray, bounds)
     points, going, identity = starts.clip(low, high), np.arange(count), np.eye(size)
-    left, damping, moved = residuals(points, going), np.full(count, 1e-2), going
+    left, damping, moved = residuals(points, going), np.full(count, 1e-5 if near else 1e-2), going
     normals, gradients = np.empty((count, size, size)), np.empty((count, size))
     for evaluated in range(1, steps + 1):
         if len(moved):

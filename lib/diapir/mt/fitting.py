@@ -32,13 +32,16 @@ class Polished:
     deviation: Array
 
 
-def polish(start: Array, data: Array, forward: Forward, noise: float, steps: int = 30) -> Polished:
+def polish(
+    start: Array, data: Array, forward: Forward, noise: float, steps: int = 30, near: bool = False
+) -> Polished:
     """Fit one survey's `data`, in which NaN is a gap, within the ranges and in at most `steps`.
 
     It minimises Σ (residual / noise)² + Σ (distance from mid-range / its deviation)². The second
-    sum keeps a parameter that the data cannot hold from running to the end of its range.
+    sum keeps a parameter that the data cannot hold from running to the end of its range. Say
+    if the start is `near` the answer, to save a step.
     """
-    (unit,), (information,) = _fit(np.asarray(start)[None], data[None], forward, noise, steps)
+    (unit,), (information,) = _fit(np.asarray(start)[None], data[None], forward, noise, steps, near)
     return Polished(_models(unit), _deviation(information))
 
 
@@ -50,7 +53,7 @@ def polish_all(
 
 
 def _fit(
-    starts: Array, data: Array, forward: Forward, noise: float, steps: int
+    starts: Array, data: Array, forward: Forward, noise: float, steps: int, near: bool = False
 ) -> tuple[Array, Array]:
     observed = levelled(data).reshape(len(data), -1)
     weights, observed = ~np.isnan(observed) / noise, np.nan_to_num(observed)
@@ -63,7 +66,7 @@ def _fit(
         prior = np.tile(np.eye(len(LOW)) / UNIFORM, (len(rows), 1, 1))
         return np.dstack([_slopes(units, forward) * weights[rows, None], prior])
 
-    return least_squares_each(residuals, slopes, _units(starts), (0, 1), 1e-3, steps)
+    return least_squares_each(residuals, slopes, _units(starts), (0, 1), 1e-3, steps, near)
 
 
 def resolution(model: Array, forward: Forward, noise: float) -> Array:

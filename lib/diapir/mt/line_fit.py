@@ -123,7 +123,7 @@ def fit_line(
     def forward(rows: Array) -> Array:
         return levelled(np.array([solve(tuple(row)) for row in rows]))
 
-    last = polish(first.model, observed, forward, noise, steps=1 if hopeless else 12)
+    last = polish(first.model, observed, forward, noise, steps=1 if hopeless else 12, near=True)
     predicted = solve(tuple(last.model))
     squares = ((levelled(predicted) - levelled(observed)) / noise) ** 2
     misfit = float(np.sqrt(np.nanmean(squares)))
