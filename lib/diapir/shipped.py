@@ -1,5 +1,6 @@
 """What comes with diapir: the notebooks, and the data that data/README.md credits."""
 
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,6 +37,11 @@ def published(name: str) -> "pd.DataFrame":
     >>> len(published("thesis_table_4-05"))
     7
     """
+    return _read(name).copy()
+
+
+@cache
+def _read(name: str) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.read_csv(published_path(name))

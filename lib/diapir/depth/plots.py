@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import binom
 
 from diapir import style
 from diapir.depth.benchmark import Case, shape_reliability
@@ -183,6 +182,8 @@ def calibration(cases: Sequence[Case], answers: Answers) -> Figure:
     A method may have answered only the first few cases. Bars span what chance would give an honest
     method nine times in ten, so most points should lie on their bar.
     """
+    from scipy.stats import binom  # slow to import, and needed only here
+
     figure, (depth, shape) = style.figure(1, 2, wide=True, height=1.1)
     levels = np.array(list(_LEVELS.values()))
     for index, (name, estimates) in enumerate(answers.items()):

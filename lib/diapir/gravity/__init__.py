@@ -10,7 +10,7 @@ __getattr__, __dir__, __all__ = attach(
         "geoid": ["gravity_from_geoid"],
         "maps": ["GravityMap"],
         "polygons": ["Polygon"],
-        "preparation": ["prepare"],
+        "preparation": ["Prepared", "prepare"],
         "profile": ["Profile", "synthetic_profile"],
         "residuals": ["residual"],
         "surfaces": ["disc", "disc_series"],

@@ -100,9 +100,11 @@ def among(
     models: pd.DataFrame, others: pd.DataFrame, columns: Sequence[str] = PARAMETERS
 ) -> NDArray[np.bool_]:
     """For each of `models`, whether it is one of `others`."""
-    tables = (table[list(columns)].round(6).fillna(0) for table in (models, others))
-    ours, theirs = map(pd.MultiIndex.from_frame, tables)
-    return ours.isin(theirs)
+    ours, theirs = (
+        t[list(columns)].round(6).fillna(0).to_numpy().tolist() for t in (models, others)
+    )
+    known = set(map(tuple, theirs))
+    return np.array([tuple(row) in known for row in ours], dtype=bool)
 
 
 def geometries(models: pd.DataFrame) -> pd.DataFrame:
