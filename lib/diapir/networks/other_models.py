@@ -12,7 +12,8 @@ from diapir.networks.network import Scaling
 from diapir.networks.training import Fit, Seed, Split, random_split
 from diapir.units import Array
 
-_PATIENCE = 20  # epochs without a better validation error
+_PATIENCE = 50  # epochs without a better validation error
+_BATCH = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ def fit(
     *,
     seed: Seed = 0,
     split: Split | None = None,
-    epochs: int = 200,
+    epochs: int = 300,
 ) -> ModelFit:
     """Train a fresh copy of a Keras model or a scikit-learn regressor, as `train` does its own.
 
@@ -114,10 +115,22 @@ def _fit_keras(model: Any, own: tuple, held: tuple, state: int, epochs: int) -> 
     if model.compiled:
         copy.compile_from_config(model.get_compile_config())
     else:
-        copy.compile(keras.optimizers.Adam(0.005), "mse", jit_compile=False, steps_per_execution=32)
-    stop = keras.callbacks.EarlyStopping(patience=_PATIENCE, restore_best_weights=True)
-    options = {"epochs": epochs, "batch_size": 16, "callbacks": [stop], "verbose": 0}
-    return copy, copy.fit(x, own[1], validation_data=(held_x, held[1]), **options).history
+        copy.compile(keras.optimizers.Adam(0.01), "mse", jit_compile=False)
+
+    def loss(step: Any, *batch: Array) -> float:
+        copy.reset_metrics()  # Keras would report a running mean
+        return step(*batch, return_dict=True)["loss"]
+
+    # On so few examples, Keras's own `fit` would spend most of its time between the epochs.
+    rng, losses, held_losses = np.random.default_rng(state), list[float](), list[float]()
+    while len(losses) < epochs and len(losses) - np.argmin(held_losses or [0]) <= _PATIENCE:
+        batches = np.array_split(rng.permutation(len(x)), -(-len(x) // _BATCH))
+        losses.append(np.mean([loss(copy.train_on_batch, x[b], own[1][b]) for b in batches]))
+        held_losses.append(loss(copy.test_on_batch, held_x, held[1]))
+        if np.argmin(held_losses) == len(losses) - 1:
+            best = copy.get_weights()
+    copy.set_weights(best)
+    return copy, {"loss": losses, "val_loss": held_losses}
 
 
 def _fit_regressor(model: Any, x: Array, y: Array, state: int) -> Any:
