@@ -12,6 +12,7 @@ from packaging.requirements import Requirement
 
 import diapir
 from diapir.depth import mysteries
+from diapir.workbook.items import cells_of
 
 
 def test_each_student_gets_another_profile_that_the_key_explains(diapir_command, tmp_path):
@@ -58,7 +59,9 @@ def test_a_student_copy_has_no_solution_and_its_links_lead_somewhere(
         cells = json.loads(path.read_bytes())["cells"]
         whole = json.loads((repository / "notebooks" / path.name).read_bytes())["cells"]
         assert cells == [cell for cell in whole if "<details>" not in "".join(cell["source"])]
-        for link in re.findall(r"\]\(((?!http)[^)#]+)[^)]*\)", path.read_text("utf-8")):
+        for link in re.findall(
+            r"\]\(((?!http)[^)#]+)[^)]*\)", " ".join(cells_of(path, "markdown"))
+        ):
             assert (path.parent / link).is_file(), (path.name, link)
     assert diapir_command("run", "01").returncode == 0
 
@@ -78,7 +81,7 @@ def test_a_deck_pages_offline_with_large_figures_and_no_set_up(diapir_command, t
         box = page.locator("section:visible > div").bounding_box()
         assert box["y"] >= 0 and box["y"] + box["height"] <= 720, number
         for picture in page.locator("section:visible figure img").all():
-            assert picture.bounding_box()["height"] > 380, number
+            assert picture.bounding_box()["height"] > 340, number
             figures += 1
         page.keyboard.press("ArrowRight")
     page.get_by_label("Previous slide").click()

@@ -53,7 +53,7 @@ def lab(tmp_path, browser, repository):
             time.sleep(0.2)
         running = json.loads(next(private.glob("jpserver-*.json")).read_text())
         page = browser.new_page(viewport={"width": 1200, "height": 1000})
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(40_000)
 
         def open_notebook(name, *explorers):
             if explorers:
@@ -86,7 +86,7 @@ def changes(explorer, action):
     """Act, and wait for the picture that answers."""
     before = explorer.locator("img").get_attribute("src")
     action()
-    expect(explorer.locator("img")).not_to_have_attribute("src", before, timeout=120_000)
+    expect(explorer.locator("img")).not_to_have_attribute("src", before, timeout=60_000)
     shown(explorer)
     assert explorer.get_by_role("alert").count() == 0, explorer.inner_text()
 
@@ -163,7 +163,7 @@ def test_every_field_of_the_upload_explorer_acts_and_the_result_can_be_kept(lab,
     give("Near", "x", "Give the field “Near” a number")
     give("Near", "9000", "41 points")
     give("Within (m)", "5000", "21 points")
-    give("Shape", "sphere", "[Gg]iven")
+    changes(upload, partial(upload.get_by_label("Shape").select_option, label="sphere"))
     give("Density (kg/m³)", "-400", "700")
     with page.expect_download() as download:
         upload.get_by_role("link", name="the numbers").click()
@@ -179,10 +179,19 @@ def test_every_field_of_the_upload_explorer_acts_and_the_result_can_be_kept(lab,
         give(label, "", "21 points")
     for label in ("Within (m)", "Near", "Density (kg/m³)"):
         give(label, "", "points")
-    for label, choice in (("x unit", "ft"), ("g unit", "uGal"), ("Decimal mark", ".")):
+    for label, choice in (("x unit", "ft"), ("g unit", "uGal")):
         changes(upload, partial(upload.get_by_label(label).select_option, label=choice))
     for label in ("Sheet", "Line"):
         give(label, "", "field")
+    marks = (f"{a:.0f};{1.5 + 1 / (1 + (a / 3e3 - 3) ** 2):.3f}".replace(".", ",") for a in x)
+    (tmp_path / "marks.csv").write_text("\n".join(["x_m;g_mGal", *marks]))
+    send(tmp_path / "marks.csv")
+    upload.get_by_text("marks.csv").first.wait_for()
+    give("Decimal mark", ".", "marks.csv")
+    with_points = shown(upload)[0]
+    changes(upload, partial(upload.get_by_label("Decimal mark").select_option, label=","))
+    assert shown(upload)[0] != with_points
+    upload.get_by_label("Decimal mark").select_option(label="not given")
     send(published_path("brezno_tunnel"))
     upload.get_by_text(re.compile("P2_mGal.*the field “g column”")).wait_for()
     give("g column", "P1", "21 points")

@@ -90,7 +90,7 @@ def test_a_chapter_runs_its_quick_readings_on_top_of_its_own_parameters(tmp_path
     assert "threshold=0.3" not in rows.index
     assert list(rows.loc[["base", "threshold=0.2"], "verdict"]) == ["not reproduced", "reproduced"]
     assert shown["threshold=0.2"] == "0 ✓"
-    assert headline(read_scorecard(tmp_path)).endswith("0 not reproduced; 1 depend on the reading.")
+    assert "0 not reproduced; 1 depend on the reading. Run" in headline(read_scorecard(tmp_path))
 
 
 def test_slow_readings_are_stored_with_what_made_them_and_keep_other_chapters(

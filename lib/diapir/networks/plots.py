@@ -61,7 +61,10 @@ def _history(training: Any) -> dict[str, Array]:
     named = history.items() if isinstance(history, Mapping) else ()
     by_split = {_KERAS_SPLITS.get(key, key): errors for key, errors in named}
     if "training" not in by_split:
-        raise DiapirError("Give a Training, what Keras's `fit` returns, or errors by split.")
+        raise DiapirError(
+            "There are no errors by epoch here; a scikit-learn regressor keeps none. Give a "
+            "Training, what Keras's `fit` returns, or errors by split."
+        )
     return {split: np.asarray(by_split[split], float) for split in SPLITS if split in by_split}
 
 
@@ -83,7 +86,7 @@ def performance(training: Any, unit: str = "", *, published_epoch: int | None = 
     matplotlib.figure.Figure
         The best epoch is that of the least validation error, or training error if there is none.
     """
-    figure, axes = style.figure()
+    figure, axes = style.figure(height=1 if published_epoch is None else 1.15)
     _draw_performance(axes, training, unit)
     if published_epoch is not None:
         label = f"the thesis's best epoch, {published_epoch}"

@@ -199,7 +199,7 @@ def checked_estimate(
     looks: Any = {"color": style.SHAPE_COLOURS[body.shape]}, {"color": style.RED, "ls": "--"}
     for (name, each), look in zip(bodies.items(), looks, strict=False):
         misfit = g - np.sum(forward_check(prepared, each), axis=0)
-        name = f"{name}: RMS misfit {np.std(misfit):.2g} mGal"
+        name = f"{name}: RMS misfit {np.std(misfit).round(7):.2g} mGal"
         above.plot(x / LENGTH[unit], residual - misfit, label=name, **look)
         draw_body(below, each, floor, prepared.centre, unit, label=f"_{name}", **look)
     style.legend_below(figure, above, 1)

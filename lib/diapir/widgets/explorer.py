@@ -26,10 +26,10 @@ _LABELS = {"description_width": "initial"}
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # JupyterLab saves a widget's place but not the widget, and reopens it as an error. So a still
 # picture goes beside it, and the page shows whichever of the two has something to show.
-_EITHER = f"""<style>
-.jp-OutputArea:has(.diapir-explorer) .diapir-still,
-.jp-OutputArea:has(.diapir-still):not(:has(.diapir-explorer)) [data-mime-type="{_WIDGET}"]
-{{ display: none; }}
+_EITHER = """<style>
+.jp-OutputArea-child:has(.diapir-explorer) + .jp-OutputArea-child:has(.diapir-still),
+.jp-OutputArea-child:has(+ .jp-OutputArea-child .diapir-still):not(:has(.diapir-explorer))
+{ display: none; }
 </style>"""
 _SPARE = 0.05  # of the width, left free for tick labels longer than the first figure's
 

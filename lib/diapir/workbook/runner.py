@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -51,6 +52,8 @@ class Kernel:
             self._environment["LOKY_MAX_CPU_COUNT"] = str(workers)
         self._on_cell, self._stopped = on_cell, False
         self._manager: Any = None
+        # A kernel that is closing may print its sockets' complaints, which mean nothing by then.
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
 
     def options(self, cells: int) -> dict[str, Any]:
         """What papermill needs to run a notebook of so many cells here."""
@@ -63,6 +66,9 @@ class Kernel:
                 owner._manager = self
                 return spec
 
+            async def start_kernel(self, **options: Any) -> None:
+                await super().start_kernel(**options | {"stderr": owner._stderr})
+
         def on_cell_start(cell: Any, cell_index: int) -> None:
             if self._stopped:
                 raise KeyboardInterrupt
@@ -70,6 +76,11 @@ class Kernel:
                 self._on_cell(cell_index / cells)
 
         return {"kernel_manager_class": Manager, "on_cell_start": on_cell_start}
+
+    def last_words(self) -> str:
+        """The last line that the kernel wrote to its standard error."""
+        self._stderr.seek(0)
+        return "".join(self._stderr.read().decode(errors="replace").strip().splitlines()[-1:])
 
     def stop(self) -> None:
         """End the run, from any thread."""
@@ -123,7 +134,7 @@ def run_chapter(
     draft = executed / f"{notebook.stem}.failed.ipynb"
     write_whole(draft, notebook.read_bytes())  # also shows that the folder can be written
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    cells = len(json.loads(notebook.read_bytes())["cells"])
+    cells, kernel = len(json.loads(notebook.read_bytes())["cells"]), kernel or Kernel()
     try:
         done = papermill.execute_notebook(
             _literal(notebook),
@@ -132,7 +143,7 @@ def run_chapter(
             kernel_name="python3",
             progress_bar=progress and sys.stderr.isatty(),
             request_save_on_cell_execute=False,
-            **(kernel or Kernel()).options(cells),
+            **kernel.options(cells),
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == DiapirError.__name__:
@@ -140,11 +151,13 @@ def run_chapter(
         cause = f"{error.ename}: {error.evalue}"
         raise DiapirError(f"{notebook.stem} failed with {cause}. See {draft}.") from None
     except DeadKernelError:
-        raise DiapirError(f"{notebook.stem}: the kernel died. Is memory short?") from None
+        died = f"{notebook.stem}: the kernel died. Is memory short? {kernel.last_words()}"
+        raise DiapirError(died.strip()) from None
     except OSError as error:
         raise DiapirError(f"{notebook.stem} could not be run: {error.strerror}.") from None
     except RuntimeError as error:
-        raise DiapirError(f"{notebook.stem}: the kernel does not answer. {error}") from None
+        cause = f"{error} {kernel.last_words()}".strip()
+        raise DiapirError(f"{notebook.stem}: the kernel does not answer. {cause}") from None
     if any(cell.metadata["papermill"]["status"] != "completed" for cell in done.cells):
         raise KeyboardInterrupt  # papermill swallows it, and returns as if the run were whole
     write_together({executed / notebook.name: draft.read_bytes(), draft: None})
