@@ -22,9 +22,9 @@ list as a file."""
 
 def _targets(kind: str, numbers: list[str]) -> str:
     """Anchors for the thesis's numbers, and entries by which the search leads to them."""
-    entries = "".join(f"\nsingle: {n}\nsingle: {kind.capitalize()} {n}" for n in numbers)
+    entries = ", ".join(f"{number}, {kind.capitalize()} {number}" for number in numbers)
     labels = "".join(f"({kind}-{number})=\n" for number in numbers)
-    return f"```{{index}}{entries}\n```\n\n{labels}" if numbers else ""
+    return f"```{{index}} {entries}\n```\n\n{labels}" if numbers else ""
 
 
 def _literal(text: str) -> str:
@@ -49,9 +49,8 @@ def set_out(cell: NotebookNode, source: Path) -> Iterator[NotebookNode]:
     for output in shown:
         item = output.metadata.diapir
         if item.kind == "table":
-            body = (
-                f"```{{raw}} html\n<div class='cell_output'>{output.data['text/html']}</div>\n```"
-            )
+            table = f"```{{raw}} html\n{output.data['text/html']}\n```"
+            body = f"````{{container}} cell_output\n{table}\n````"
         else:
             name = f"{item.chapter}_{item.name}.png"
             (source / "notebooks" / name).write_bytes(base64.b64decode(output.data["image/png"]))

@@ -124,7 +124,7 @@ class Chapter:
         Parameters
         ----------
         name : str
-            One that opens like "4-08_" makes this the thesis's figure 4-8.
+            One that opens like `4-08_` makes this the thesis's figure 4-8.
         figure : matplotlib.figure.Figure
             From `style.figure`, or from any of the library's plots.
         alt : str, optional
@@ -138,7 +138,7 @@ class Chapter:
         with warnings.catch_warnings(record=True, action="always", category=DiapirWarning) as said:
             content = style.render(figure, self._suffix)
         for warning in said:
-            self.warn(f"{item.label}: {warning.message}")
+            self.announce(f"{item.label}: {warning.message}")
         files = {f"fig_{name}.{self._suffix}": content}
         if self._partial and (values := plotted.values(figure)) is not None:
             files[f"fig_{name}.csv"] = csv_bytes(values, digits=8)
@@ -283,9 +283,9 @@ class Chapter:
         if self._trial:
             print(f"This was a trial, with {self._trial}, so {FIGURES}/ is as it was.")
         elif notice := replacement_notice(self.folder, last.get("parameters", {}), self.parameters):
-            self.warn(notice)
+            self.announce(notice)
 
-    def warn(self, notice: str) -> None:
+    def announce(self, notice: str) -> None:
         """Say something in the notebook, and in the terminal of whoever is running it."""
         display({"text/plain": notice}, raw=True, metadata={"diapir": {"notice": notice}})
         if kernel := getattr(get_ipython(), "kernel", None):

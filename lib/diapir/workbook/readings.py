@@ -28,7 +28,7 @@ BASE = "base"
 FOLDER = DATA / "readings"
 _TABLE, _RECORD, _FORMAT_VERSION = "results.csv", "made_with.json", 1
 _COLUMNS = ["chapter", "id", "reading", "ours", "low", "high", "runs"]
-_CODE = "field gravity mt networks thesis workbook/cascade_runs.py workbook/trials.py"
+_CODE = "field gravity mt networks thesis squares.py workbook/cascade_runs.py workbook/trials.py"
 
 Answer = dict[str, Any]
 Readings = dict[str, dict[str, Answer]]  # by claim, then by reading

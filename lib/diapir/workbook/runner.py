@@ -48,6 +48,7 @@ class Kernel:
     ) -> None:
         # The last name stops the debugger of an older ipykernel from warning at every start.
         self._environment = dict.fromkeys([*_THREADS, "PYDEVD_DISABLE_FILE_VALIDATION"], "1")
+        self._environment["MALLOC_TOP_PAD_"] = "67108864"  # or glibc returns every array's memory
         if workers:
             self._environment["LOKY_MAX_CPU_COUNT"] = str(workers)
         self._on_cell, self._stopped = on_cell, False
