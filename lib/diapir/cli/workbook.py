@@ -33,7 +33,7 @@ Parameters = Annotated[
     typer.Option("-p", "--parameter", metavar="NAME VALUE", help="Set a notebook parameter."),
 ]
 Jobs = Annotated[
-    int | None, typer.Option(min=1, help="Notebooks at a time.", show_default="one for each core")
+    int | None, typer.Option(min=1, help="Notebooks at a time.", show_default="about one a core")
 ]
 
 

@@ -18,7 +18,7 @@ from diapir.files import write_whole
 from diapir.workbook.runner import Kernel, run_chapter
 
 # The opening chapter, for an early figure; then the longest first, so that the cores end together.
-_ORDER = ["00", "12", "07", "14", "04", "15", "09", "11", "06", "05", "02", "08", "10", "03", "01"]
+_ORDER = ["00", "12", "07", "14", "15", "04", "09", "06", "05", "11", "02", "08", "10", "03", "01"]
 _LAST = "13_scorecard"  # it reads what the others wrote
 _LONG = 4  # about so many chapters are still running when the short ones have ended
 
@@ -31,7 +31,8 @@ def run_chapters(
     A terminal shows a bar for each running chapter. Each chapter that ends leaves one line.
     """
     first = [notebook for notebook in notebooks if notebook.stem != _LAST]
-    jobs = max(1, min(jobs or cpu_count(), len(first)))
+    # One more than the cores, since a kernel leaves its core idle while it starts and ends.
+    jobs = max(1, min(jobs or cpu_count() + 1, len(first)))
     if jobs > 1:
         first.sort(key=lambda notebook: [*_ORDER, notebook.name[:2]].index(notebook.name[:2]))
     workers = max(1, cpu_count() // min(jobs, _LONG))
