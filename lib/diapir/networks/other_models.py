@@ -1,6 +1,7 @@
 """Training any Keras model or scikit-learn regressor on the split and scaling of our own."""
 
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -125,8 +126,9 @@ def _fit_keras(model: Any, own: tuple, held: tuple, state: int, epochs: int) -> 
     rng, losses, held_losses = np.random.default_rng(state), list[float](), list[float]()
     while len(losses) < epochs and len(losses) - np.argmin(held_losses or [0]) <= _PATIENCE:
         batches = np.array_split(rng.permutation(len(x)), -(-len(x) // _BATCH))
-        losses.append(np.mean([loss(copy.train_on_batch, x[b], own[1][b]) for b in batches]))
+        losses.append(fmean(loss(copy.train_on_batch, x[b], own[1][b]) for b in batches))
         held_losses.append(loss(copy.test_on_batch, held_x, held[1]))
+        require_finite("The Keras model's loss", held_losses)
         if np.argmin(held_losses) == len(losses) - 1:
             best = copy.get_weights()
     copy.set_weights(best)

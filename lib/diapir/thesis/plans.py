@@ -240,7 +240,8 @@ class Recipe:
         """`models` with every target, and the features of their profiles."""
         x, rng = self._offsets, np.random.default_rng(seed)
         if self.noise or self._ranges:
-            curves = (self.make_body(model).gravity(x) for model in models.to_dict("records"))
+            bodies = map(self.make_body, models.to_dict("records"))
+            curves = (require_finite("A body's gravity", body.gravity(x)) for body in bodies)
             noisy = (g + abs(g).max() * (self.noise * rng.standard_normal(len(x))) for g in curves)
             surveys = prepare_all((Profile(x, g) for g in noisy), self.trend)
             measured = self.measure_prepared(*surveys)

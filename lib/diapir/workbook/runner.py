@@ -67,7 +67,7 @@ class Kernel:
                 owner._manager = self
                 return spec
 
-            async def start_kernel(self, **options: Any) -> None:
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 await super().start_kernel(**options | {"stderr": owner._stderr})
 
         def on_cell_start(cell: Any, cell_index: int) -> None:
