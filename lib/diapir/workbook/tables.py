@@ -126,7 +126,7 @@ def _tex(text: str) -> str:
 
 def _latex(rows: list[list[str]], numeric: list[bool], key: str, caption: str, note: str) -> str:
     def head(text: str, right: bool) -> str:
-        lines = textwrap.wrap(text, 11, break_long_words=False, break_on_hyphens=False)
+        lines = textwrap.wrap(text, 9, break_long_words=False, break_on_hyphens=False)
         stack = r" \\ ".join(map(_tex, lines))
         return rf"\shortstack[{'r' if right else 'l'}]{{{stack}}}" if len(lines) > 1 else stack
 
@@ -142,7 +142,11 @@ def _latex(rows: list[list[str]], numeric: list[bool], key: str, caption: str, n
         for right, size in zip(numeric, longest, strict=True)
     )
     lines = [
-        *(r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering\small"),
+        *(
+            r"% Needs \usepackage{booktabs}.",
+            r"\begin{table}",
+            r"\centering\small\setlength{\tabcolsep}{4pt}",
+        ),
         rf"\caption{{{_tex(caption or key)}}}\label{{tab:{key}}}",
         *(rf"\begin{{tabular}}{{{''.join(kinds)}}}", r"\toprule"),
         *(" & ".join(map(head, rows[0], numeric)) + r" \\", r"\midrule"),
