@@ -93,6 +93,12 @@ def test_impossible_ranges_are_refused_with_their_cause(ore, given, message):
         thesis.propose(ore, ["sphere"], **given).examples("depth")
 
 
+def test_a_short_noisy_line_trains_though_noise_swamps_some_of_its_deepest_models():
+    prepared = surveyed(Sphere(100, 40, 500), size=35, noise=0.05)
+    examples = thesis.propose(prepared, depths=(50, 300), noise=0.1).examples("shape")
+    assert len(examples) == 600 and examples[list(thesis.FEATURES)].notna().all(axis=None)
+
+
 def test_mere_noise_is_refused():
     noise = Profile(np.arange(60.0), np.random.default_rng(1).standard_normal(60))
     with pytest.raises(DiapirError, match="No anomaly stands above"):

@@ -33,6 +33,7 @@ from diapir.units import KM, Array
 STAGES = ("shape", "depth", "radius", "density")
 WHOLE = "profile"  # the input that stands for the whole profile, divided by its peak
 _FEWEST_SAMPLES = 20
+_SURVEYS = 20  # of one model, at most
 
 
 @dataclass(frozen=True)
@@ -241,10 +242,8 @@ class Recipe:
         x, rng = self._offsets, np.random.default_rng(seed)
         if self.noise or self._ranges:
             bodies = map(self.make_body, models.to_dict("records"))
-            curves = (require_finite("A body's gravity", body.gravity(x)) for body in bodies)
-            noisy = (g + abs(g).max() * (self.noise * rng.standard_normal(len(x))) for g in curves)
-            surveys = prepare_all((Profile(x, g) for g in noisy), self.trend)
-            measured = self.measure_prepared(*surveys)
+            curves = [require_finite("A body's gravity", body.gravity(x)) for body in bodies]
+            measured = self.measure_prepared(*self._surveys(curves, rng))
         else:
             flanks = abs(anomalies(models, self.distances, self.stem_length))
             measured = self._features(
@@ -254,6 +253,25 @@ class Recipe:
         targets = {STEM_TOP: (table[DEPTH] + table[RADIUS]).where(table["shape"] == "dome")}
         targets |= {code: 1.0 * (table["shape"] == shape) for code, shape in self._codes.items()}
         return table.assign(**targets).join(measured.set_index(models.index))
+
+    def _surveys(self, curves: list[Array], rng: np.random.Generator) -> list[Prepared]:
+        """Each curve with noise, prepared. One that noise has left with no flank is drawn again."""
+        x, found = self._offsets, dict[int, Prepared]()
+        for _ in range(_SURVEYS):
+            waiting = {row: g for row, g in enumerate(curves) if row not in found}
+            noise = (self.noise * rng.standard_normal(len(x)) for _ in waiting)
+            noisy = (g + abs(g).max() * e for g, e in zip(waiting.values(), noise, strict=True))
+            prepared = prepare_all((Profile(x, g) for g in noisy), self.trend)
+            for row, each in zip(waiting, prepared, strict=True):
+                flank = each.amplitude(self.distances * KM)
+                if flank.argmin() > flank.argmax():
+                    found[row] = each
+            if len(found) == len(curves):
+                return [found[row] for row in sorted(found)]
+        raise DiapirError(
+            "Some models show no anomaly on this line once the regional is removed. Make the "
+            "range of depths shallower, or lower `trend`."
+        )
 
     def measure_prepared(self, *profiles: Prepared) -> pd.DataFrame:
         """The features of prepared profiles, sampled as the models are."""

@@ -28,7 +28,8 @@ BASE = "base"
 FOLDER = DATA / "readings"
 _TABLE, _RECORD, _FORMAT_VERSION = "results.csv", "made_with.json", 1
 _COLUMNS = ["chapter", "id", "reading", "ours", "low", "high", "runs"]
-_CODE = "field gravity mt networks thesis squares.py workbook/cascade_runs.py workbook/trials.py"
+_CODE = "field gravity mt networks thesis squares.py units.py"
+_CODE += " workbook/cascade_runs.py workbook/trials.py"
 
 Answer = dict[str, Any]
 Readings = dict[str, dict[str, Answer]]  # by claim, then by reading
@@ -124,11 +125,20 @@ def made_with() -> dict[str, dict[str, Any]]:
 
 
 def code_digest() -> str:
-    """Twelve digits of the SHA-256 of the library files that the slow readings rest on."""
+    """Twelve digits of the SHA-256 of the code behind the slow readings, less its comments."""
     parts = [Path(__file__).parents[1] / name for name in _CODE.split()]
     files = [file for part in parts for file in sorted(part.glob("*.py")) or [part]]
-    text = "".join(file.read_text("utf-8") for file in files if file.name != "plots.py")
+    text = "".join(_bare(file) for file in files if file.stem not in ("plots", "diagrams"))
     return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _bare(file: Path) -> str:
+    """A file's code without docstrings, comments or layout."""
+    tree = ast.parse(file.read_bytes())
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            node.value = ast.Constant("")
+    return ast.unparse(tree)
 
 
 def _answers(row: Any, parameters: dict[str, Any]) -> dict[str, Answer]:
