@@ -22,7 +22,7 @@ list as a file."""
 
 def _targets(kind: str, numbers: list[str]) -> str:
     """Anchors for the thesis's numbers, and entries by which the search leads to them."""
-    entries = ", ".join(f"{number}, {kind.capitalize()} {number}" for number in numbers)
+    entries = ", ".join(f"!{number}, !{kind.capitalize()} {number}" for number in numbers)
     labels = "".join(f"({kind}-{number})=\n" for number in numbers)
     return f"```{{index}} {entries}\n```\n\n{labels}" if numbers else ""
 
@@ -50,7 +50,7 @@ def set_out(cell: NotebookNode, source: Path) -> Iterator[NotebookNode]:
         item = output.metadata.diapir
         if item.kind == "table":
             table = f"```{{raw}} html\n{output.data['text/html']}\n```"
-            body = f"````{{container}} cell_output\n{table}\n````"
+            body = f"````{{container}} captioned\n{table}\n````"
         else:
             name = f"{item.chapter}_{item.name}.png"
             (source / "notebooks" / name).write_bytes(base64.b64decode(output.data["image/png"]))

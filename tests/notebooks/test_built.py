@@ -43,7 +43,8 @@ def test_the_book_links_each_item_to_its_place_and_finds_it_by_number(repository
     for file, anchor in links:
         assert f'id="{anchor}"' in (site / file).read_text("utf-8")
     page.goto(f"{(site / 'search.html').as_uri()}?q=4-12")
-    page.locator("ul.search a[href*='04_humble']").first.click()
+    page.get_by_text("Search finished").wait_for()
+    page.locator("ul.search a").first.click()
     figure = page.locator("figure", has_text="Figure 4-12.")
     expect(figure).to_be_in_viewport()
     assert figure.locator("img").get_attribute("alt") in " ".join(
