@@ -7,7 +7,7 @@ import pytest
 
 from diapir import DiapirError, style
 from diapir.style import curves
-from diapir.workbook import check
+from diapir.workbook import check, readings
 from diapir.workbook.chapter import Chapter
 from diapir.workbook.results import read_results
 
@@ -141,6 +141,22 @@ def test_results_stored_in_format_1_open():
     results = read_results(Path(__file__).parents[1] / "stored" / "results_format_1")
     assert results["chapter"] == "04_humble"
     assert results["claims"]["humble.shape.table"]["ours"] == 10
+
+
+def test_results_stored_in_formats_2_and_3_open_with_or_without_their_captions():
+    stored = Path(__file__).parents[1] / "stored"
+    assert read_results(stored / "results_format_2")["items"] == []
+    first = read_results(stored / "results_format_3")["items"][0]
+    assert (first["numbers"], first["file"]) == (["3-10"], "fig_3-10_features.png")
+
+
+def test_readings_stored_in_format_1_open(monkeypatch):
+    monkeypatch.setattr(readings, "FOLDER", Path(__file__).parents[1] / "stored/readings_format_1")
+    parameters = readings.made_with()["04_humble"]["parameters"]
+    assert (
+        readings.stored_readings("04_humble", parameters)["humble.shape.table"]["base"]["ours"]
+        == 10
+    )
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def readings(
     ] = None,
     output: Annotated[Path, typer.Option(help="Folder for the table.")] = Path("readings"),
 ) -> None:
-    """Run the readings that are too slow for their chapters. It takes some 15 minutes."""
+    """Run the readings that are too slow for their chapters. It takes some 10 minutes."""
     from diapir.workbook.readings import list_readings, make_readings
     from diapir.workbook.runner import find_chapters
 
