@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -23,6 +24,10 @@ Pair = tuple[ArrayLike, ArrayLike]  # outputs, then their targets
 Answers = Fit | Pair | Mapping[str, Pair]
 
 _KERAS_SPLITS = {"loss": "training", "val_loss": "validation"}
+
+
+def _tick_whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
 def _labelled(text: str, unit: str) -> str:
@@ -103,7 +108,7 @@ def _draw_performance(axes: Axes, training: Any, unit: str) -> None:
     epoch = getattr(training, "best_epoch", int(np.nanargmin(history[watched])))
     best = history[watched][epoch]
     axes.plot(epoch, best, "o", color=style.INK, mfc="none", ms=9, label=f"best epoch, {epoch}")
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    _tick_whole_numbers(axes.xaxis)
     # Keras does not record which loss it was given.
     measure = "Loss" if "loss" in getattr(training, "history", training) else "Mean squared error"
     title = f"Best {watched} {'loss' if measure == 'Loss' else 'MSE'}: {best:.3g}"
@@ -134,7 +139,7 @@ def error_histogram(training: Answers, unit: str = "", *, name: str = "") -> Fig
     axes.axvline(0, color=style.INK, linewidth=0.8, label="zero error")
     axes.locator_params(axis="x", nbins=6)
     axes.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
-    axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    _tick_whole_numbers(axes.yaxis)
     label = f"Error in {name}, target − output" if name else "Target − output"
     axes.set(xlabel=_labelled(label, unit), ylabel="Count")
     style.legend_below(figure, axes)
@@ -175,7 +180,7 @@ def output_by_sample(
         axes.plot(numbers, target, color=style.GREY, linewidth=1, label="target")
         axes.plot(numbers, output, ".", color=colour, label=label)
         axes.set_ylabel(_labelled(name, unit))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    _tick_whole_numbers(axes.xaxis)
     axes.set_xlabel("Example")
     style.legend_below(figure, axes)
     return _marked(figure, training)
